@@ -1,0 +1,1 @@
+//! Path-following over an abstract problem.

@@ -1,0 +1,1 @@
+//! Element kernels with local condensation of jumps.

@@ -1,0 +1,1 @@
+//! Model files and meshes in, results out.

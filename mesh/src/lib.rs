@@ -1,0 +1,1 @@
+//! Nodes, cells, sets and adjacency.

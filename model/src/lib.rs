@@ -1,0 +1,1 @@
+//! Unknowns, supports, loads, element state and crack growth.

@@ -1,0 +1,1 @@
+//! Sparse assembly, ordering, factorisation and bordered solves.

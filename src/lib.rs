@@ -1,0 +1,1 @@
+//! Finite element fracture analysis through peak load and snap-back to complete failure.
