@@ -1,1 +1,18 @@
 //! Constitutive laws at a point.
+//!
+//! A law is a pure function of its parameters, a committed state and a strain or trial traction. It knows
+//! nothing of meshes, elements, commits or rollbacks.
+
+mod bracket;
+mod cohesive;
+mod elastic;
+mod parameter;
+mod softening;
+pub mod tensor;
+
+pub use cohesive::{
+    Cohesive, CohesiveResponse, CohesiveState, Contact, JumpMatrix, JumpVector, LocalFailure, Update,
+};
+pub use elastic::{Elastic, Plane};
+pub use parameter::{ParameterError, positive};
+pub use softening::{Softening, SofteningCurve};

@@ -1,0 +1,183 @@
+//! The traction-jump law of a crack: rigid until it opens, then damage with secant unloading, exact closure
+//! and Coulomb friction.
+//!
+//! Jirásek and Zimmermann, "Embedded crack model: I. Basic formulation", 2001, sections 2 and 4.
+//!
+//! A rigid law has no traction to give for a zero jump, so it is solved together with the spring that its
+//! element puts behind it: `traction = trial - stiffness * jump`. The paper's Newton iteration has a false
+//! root at zero jump; here one bracketed equation in the largest opening replaces it.
+//!
+//! The paper's ratio of shear to normal stiffness is a scaling of the tangential components, which is left
+//! to the element. So the equivalent opening here is the plain length of the jump.
+
+mod contact;
+mod tangent;
+
+use nalgebra::{Matrix4, Vector4};
+use serde::{Deserialize, Serialize};
+
+use crate::bracket::find_root;
+use crate::parameter::{ParameterError, require};
+use crate::softening::Softening;
+pub use contact::Contact;
+use contact::{Balance, Faces};
+
+/// A jump or traction: the normal component, then three tangential ones. Unused ones stay zero.
+pub type JumpVector = Vector4<f64>;
+/// A map between jumps and tractions.
+pub type JumpMatrix = Matrix4<f64>;
+
+/// Relative accuracy of the local solves; well below any global tolerance.
+const TOLERANCE: f64 = 1e-14;
+
+/// How an evaluation treats damage.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Update {
+    /// Damage grows, and the tangent is the derivative of the response.
+    Consistent,
+    /// Damage grows, but the tangent is that of unloading: slow to converge, and never indefinite.
+    Secant,
+    /// Damage keeps its committed value, however high the traction.
+    Frozen,
+}
+
+/// The history of a point of a crack. The default is a crack that has never opened.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CohesiveState {
+    /// The largest length that the jump has had.
+    pub largest_opening: f64,
+    /// The jump, where friction holds it.
+    pub jump: [f64; 4],
+    /// The energy per area that friction has dissipated.
+    pub friction_work: f64,
+}
+
+/// The answer of the law to one trial traction. Energies are per area.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct CohesiveResponse {
+    /// The state to commit if this response is accepted.
+    pub state: CohesiveState,
+    /// The displacement jump.
+    pub jump: JumpVector,
+    /// The traction across the crack, contact and friction included.
+    pub traction: JumpVector,
+    /// The derivative of the jump by the trial traction.
+    pub compliance: JumpMatrix,
+    /// Whether the faces are apart, stuck or sliding.
+    pub contact: Contact,
+    /// The energy that unloading would give back.
+    pub stored_energy: f64,
+    /// The energy that damage has dissipated since the crack was whole.
+    pub fracture_work: f64,
+    /// The derivative of `fracture_work` by the trial traction.
+    pub fracture_work_gradient: JumpVector,
+    /// Cohesive traction over remaining strength if damage did not grow; it grows above 1.
+    pub utilisation: f64,
+}
+
+/// The local equations have no solution at this trial traction. A shorter step may have one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("the balance of tractions across a crack has no solution")]
+pub struct LocalFailure;
+
+/// The cohesive-frictional law.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cohesive {
+    softening: Softening,
+    friction: f64,
+}
+
+impl Cohesive {
+    /// A law with this softening curve and Coulomb coefficient.
+    pub fn new(softening: Softening, friction: f64) -> Result<Self, ParameterError> {
+        Ok(Self { softening, friction: require("friction", friction, friction >= 0.0, "0 or more")? })
+    }
+
+    /// The softening curve.
+    pub fn softening(&self) -> &Softening {
+        &self.softening
+    }
+
+    /// The Coulomb coefficient.
+    pub fn friction(&self) -> f64 {
+        self.friction
+    }
+
+    /// Finds the jump at which the crack carries `trial - stiffness * jump`.
+    pub fn respond(
+        &self,
+        committed: &CohesiveState,
+        stiffness: &JumpMatrix,
+        trial: &JumpVector,
+        update: Update,
+    ) -> Result<CohesiveResponse, LocalFailure> {
+        let faces = Faces { stiffness, trial, stuck_at: committed.jump.into(), friction: self.friction };
+        let mut opening = committed.largest_opening;
+        let mut balance = faces.balance(self.compliance(opening)).ok_or(LocalFailure)?;
+        let utilisation = balance.cohesion.norm() / self.softening.traction(opening);
+        let loading = utilisation > 1.0 && update != Update::Frozen;
+        if loading {
+            opening = self.grow_damage(&faces, opening, &balance).ok_or(LocalFailure)?;
+            balance = faces.balance(self.compliance(opening)).ok_or(LocalFailure)?;
+        }
+
+        let linearise = |softening| tangent::linearise(&faces, &balance, softening).ok_or(LocalFailure);
+        let (mut compliance, opening_gradient) = linearise(loading.then_some((&self.softening, opening)))?;
+        if loading && update == Update::Secant {
+            compliance = linearise(None)?.0;
+        }
+
+        let jump = balance.jump();
+        let traction = faces.traction(&jump);
+        let slip_work = match balance.contact {
+            Contact::Sliding => -self.friction * traction[0] * faces.slip(&jump).norm(),
+            Contact::Open | Contact::Stuck => 0.0,
+        };
+        Ok(CohesiveResponse {
+            state: CohesiveState {
+                largest_opening: opening,
+                jump: jump.into(),
+                friction_work: committed.friction_work + slip_work,
+            },
+            jump,
+            traction,
+            compliance,
+            contact: balance.contact,
+            stored_energy: 0.5 * balance.cohesion.dot(&jump),
+            fracture_work: self.softening.dissipation(opening),
+            fracture_work_gradient: self.softening.dissipation_slope(opening) * opening_gradient,
+            utilisation,
+        })
+    }
+
+    /// Jump per cohesive traction: the paper's γ, zero for a whole crack.
+    fn compliance(&self, opening: f64) -> f64 {
+        opening / self.softening.traction(opening)
+    }
+
+    /// The largest opening at which the cohesive traction is back on the softening curve.
+    fn grow_damage(&self, faces: &Faces, committed: f64, overloaded: &Balance) -> Option<f64> {
+        // Dividing by the secant stiffness plus the spring's turns the excess traction into an opening,
+        // which is nearly linear in the unknown from the whole crack to the broken one.
+        let spring = faces.stiffness[(0, 0)].abs();
+        let excess_of = |balance: &Balance, opening: f64| {
+            (balance.cohesion.norm() - self.softening.traction(opening)) * (balance.compliance + 1.0 / spring)
+        };
+        let excess = |opening: f64| Some(excess_of(&faces.balance(self.compliance(opening))?, opening));
+
+        let mut below = (committed, excess_of(overloaded, committed));
+        let scale = committed + below.1 + self.softening.traction(committed) / spring;
+        let mut reach = 1.5 * below.1 + TOLERANCE * scale;
+        for _ in 0..64 {
+            let above = (committed + reach, excess(committed + reach)?);
+            if above.1 <= 0.0 {
+                return find_root(excess, below, above, TOLERANCE * scale);
+            }
+            below = above;
+            reach *= 2.0;
+        }
+        None
+    }
+}
