@@ -1,1 +1,16 @@
-//! Element kernels with local condensation of jumps.
+//! Element kernels.
+//!
+//! A kernel is a stateless function of one cell's corner positions and displacements, on fixed-size arrays.
+//! It knows nothing of global numbering.
+
+mod condense;
+mod embedded_crack;
+mod facet;
+mod geometry;
+mod solid;
+
+pub use condense::PointResponse;
+pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};
+pub use facet::{FacetShares, facet_shares};
+pub use geometry::{Geometry, Hex8, IntegrationPoint, Quad4, Tet4, Tri3};
+pub use solid::{Simplex, Solid, SolidSample};
