@@ -1,0 +1,116 @@
+//! What a simulation reports: plain data, ready to be written.
+
+use serde::Serialize;
+
+/// One converged step.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// Counted from 0, the unloaded state, through all stages.
+    pub step: usize,
+    /// Counted from 1.
+    pub stage: usize,
+    /// Always increases. In a static analysis it is the step number.
+    pub time: f64,
+    /// The factor on this stage's loads.
+    pub load_factor: f64,
+    /// The monitors, in the model's order.
+    pub monitors: Vec<f64>,
+    /// The energy ledger.
+    pub energy: Energy,
+    /// The linear solves spent on this step, rejected attempts included.
+    pub iterations: usize,
+    /// A rough share of the whole run that is done, from 0 to 1.
+    pub progress: f64,
+    /// What happened in this step.
+    pub events: Vec<Event>,
+}
+
+impl Step {
+    /// The columns of the history before the monitors.
+    pub const LEADING_COLUMNS: [&str; 4] = ["step", "stage", "time", "load_factor"];
+    /// The columns of the history after the monitors.
+    pub const TRAILING_COLUMNS: [&str; 5] =
+        ["external_work", "stored_energy", "kinetic_energy", "dissipated_energy", "iterations"];
+}
+
+/// The energy ledger. Each term is computed on its own, so that their balance is a check.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Energy {
+    /// The work of loads and reactions, by the trapezoidal rule over the steps.
+    pub external_work: f64,
+    /// The elastic energy of the bulk and of the cracks.
+    pub stored: f64,
+    /// Zero in a static analysis.
+    pub kinetic: f64,
+    /// The energy spent on fracture and friction, summed over the cracks.
+    pub dissipated: f64,
+}
+
+impl Energy {
+    /// The work that the other terms do not account for.
+    pub fn imbalance(&self) -> f64 {
+        self.external_work - self.stored - self.kinetic - self.dissipated
+    }
+}
+
+/// Something worth a line in the log of a run.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Event {
+    /// The step that it belongs to.
+    pub step: usize,
+    /// `crack-opened`, `control-switched`, `jump` or `stage-ended`.
+    pub kind: &'static str,
+    /// The same in words, with the place.
+    pub message: String,
+}
+
+/// The fields of one step. Cell values follow `Model::result_cells`.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Fields {
+    /// For every node of the mesh.
+    pub displacement: Vec<[f64; 3]>,
+    /// The mean stress of each cell: xx, yy, zz, xy, yz, xz.
+    pub stress: Vec<[f64; 6]>,
+    /// The normal opening of each cell's crack. Empty if no material can crack.
+    pub crack_opening: Vec<f64>,
+    /// The energy that each cell has dissipated. Empty if no material can crack.
+    pub dissipation: Vec<f64>,
+    /// The pieces of crack that have opened so far.
+    pub facets: Vec<CrackFacet>,
+}
+
+/// The piece of a crack inside one cell.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct CrackFacet {
+    /// The number of its crack, from 1.
+    pub crack: usize,
+    /// Two points of a segment, or three or four of a polygon, undeformed.
+    pub points: Vec<[f64; 3]>,
+    /// The displacement of each point, midway between the two faces.
+    pub displacement: Vec<[f64; 3]>,
+    /// The unit normal.
+    pub normal: [f64; 3],
+    /// The jump along the normal.
+    pub opening: f64,
+    /// The length of the jump across the normal.
+    pub sliding: f64,
+    /// The traction on the face whose outward normal is `normal`.
+    pub traction: [f64; 3],
+}
+
+/// The size of a model, known before anything is factorised.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Size {
+    /// The entries of the stiffness matrix.
+    pub matrix_entries: u64,
+    /// The entries of its Cholesky factor.
+    pub factor_entries: u64,
+    /// The memory that a run is expected to need, in bytes.
+    pub memory_bytes: u64,
+}
