@@ -8,6 +8,8 @@ mod embedded_crack;
 mod facet;
 mod geometry;
 mod solid;
+#[cfg(test)]
+mod tests;
 
 pub use condense::PointResponse;
 pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};

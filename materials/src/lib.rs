@@ -9,6 +9,8 @@ mod elastic;
 mod parameter;
 mod softening;
 pub mod tensor;
+#[cfg(test)]
+mod tests;
 
 pub use cohesive::{
     Cohesive, CohesiveResponse, CohesiveState, Contact, JumpMatrix, JumpVector, LocalFailure, Update,

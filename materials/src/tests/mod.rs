@@ -1,0 +1,20 @@
+//! The tests that every law shares. They run over `SofteningCurve::ALL`, so a new curve gets them all.
+
+mod cohesive;
+mod elastic;
+mod softening;
+
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::{Softening, SofteningCurve};
+
+const STRENGTH: f64 = 3.0;
+const FRACTURE_ENERGY: f64 = 0.1;
+
+fn curves() -> impl Iterator<Item = Softening> {
+    SofteningCurve::ALL.iter().map(|&curve| Softening::new(curve, STRENGTH, FRACTURE_ENERGY).unwrap())
+}
+
+fn seeded() -> Config {
+    Config { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
