@@ -1,1 +1,15 @@
 //! Nodes, cells, sets and adjacency.
+//!
+//! Nodes and cells are numbered from 0 in the order in which they were added. The numbers that the user knows
+//! them by are their *labels*, which are kept for messages. [`Shape`] states the order of a cell's nodes.
+
+mod adjacency;
+mod measure;
+mod mesh;
+mod order;
+mod shape;
+
+pub use adjacency::Adjacency;
+pub use mesh::{Mesh, MeshError, Set};
+pub use order::spatial_order;
+pub use shape::Shape;
