@@ -1,1 +1,30 @@
 //! Sparse assembly, ordering, factorisation and bordered solves.
+//!
+//! An [`Assembler`] builds a [`Pattern`] once and fills a [`Matrix`] on it. An [`Analysis`] orders the
+//! pattern once, and a [`Factor`] holds the numbers. Newton's method solves through a [`SparseSolver`], or
+//! through a [`Condensation`] when only a small zone of the matrix changes.
+//!
+//! Parallel work runs on the current rayon pool. It is cut up by problem size alone and summed in a fixed
+//! order, so every result has the same bits on any number of threads. Every threshold applies to an
+//! equilibrated matrix, so none depends on physical units.
+
+mod analysis;
+mod condensation;
+mod dense;
+mod error;
+mod factor;
+mod iterative;
+mod memory;
+mod profile;
+mod sparse;
+mod sparse_solver;
+
+pub use analysis::Analysis;
+pub use condensation::Condensation;
+pub use error::SolveError;
+pub use factor::Factor;
+pub use iterative::Border;
+pub use memory::{available_memory_bytes, peak_memory_bytes};
+pub use profile::{Phase, PhaseTotals, Profile, Span};
+pub use sparse::{Assembler, Matrix, Pattern, Symmetry};
+pub use sparse_solver::SparseSolver;

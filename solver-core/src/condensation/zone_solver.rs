@@ -1,0 +1,224 @@
+//! Bordered solves with the dense `K = S + change`.
+//!
+//! An old factor stays exact for the old change when the zone grows, because condensing the new unknowns
+//! away gives back the old `S`. So it differs from `K` by a sparse matrix only, and a Krylov iteration reads
+//! the factor but not `S`.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::schur::Schur;
+use crate::dense::{Panel, Pivots, Strip, Trapezoid, eliminate};
+use crate::factor::PivotedLu;
+use crate::iterative::{self, Effort, ReusePolicy, Solution, System, factorisation_cost};
+use crate::memory::{large_zeros, require_available};
+use crate::sparse::Lists;
+use crate::{Border, Matrix, Pattern, Phase, Profile, SolveError, Symmetry};
+
+type Triplets = [(u32, u32, f64)];
+
+#[derive(Default)]
+pub(super) struct ZoneSolver {
+    pub policy: ReusePolicy,
+    pub negative_pivots: Option<usize>,
+    /// The factor, in the first `len` values; the rest is room to grow.
+    storage: Vec<f64>,
+    len: usize,
+    /// The zone's size and the change when the factor was made.
+    shape: Trapezoid,
+    change: Vec<(u32, u32, f64)>,
+    pivots: Pivots,
+}
+
+pub(super) fn factorisation_cost_of(size: usize, symmetry: Symmetry) -> f64 {
+    let (shape, triangles) = (Trapezoid::triangle(size), symmetry.triangles() as f64);
+    factorisation_cost(shape.elimination_flops() * triangles, shape.entries() as f64 * triangles)
+}
+
+/// Two sweeps over a triangle.
+pub(super) fn iteration_cost_of(size: usize) -> f64 {
+    (size as f64).powi(2)
+}
+
+impl ZoneSolver {
+    pub fn solve(
+        &mut self,
+        schur: &Schur,
+        (change, symmetry): (&Triplets, Symmetry),
+        border: Border,
+        (rhs, rhs_corner): (&[f64], f64),
+        profile: &Profile,
+    ) -> Result<Solution, SolveError> {
+        let size = schur.size();
+        // The change may cancel a diagonal entry of `S`, so it only ever raises the scale.
+        let mut scale: Vec<f64> = (0..size).map(|row| schur.stiffness.row(row)[row]).collect();
+        for &(row, _, value) in change.iter().filter(|(row, column, _)| row == column) {
+            scale[row as usize] += value.abs();
+        }
+        scale.iter_mut().for_each(|value| *value = value.sqrt().recip());
+        let attempt = |solver: &Self, inverse: Inverse, effort: Effort| {
+            let system = Zone { schur, change, scale: &scale, solver, inverse, profile };
+            iterative::solve(&system, border, rhs, rhs_corner, effort)
+        };
+
+        let iteration = iteration_cost_of(size) + 2.0 * (change.len() + self.change.len()) as f64;
+        if let Some(budget) = self.policy.budget(factorisation_cost_of(size, symmetry) / iteration) {
+            match attempt(self, Inverse::Old, Effort::Limited(budget)) {
+                Ok(solution) => {
+                    self.policy.served(solution.iterations);
+                    return Ok(solution);
+                }
+                Err(_) => self.policy.failed(),
+            }
+        }
+        self.policy.forget_factor();
+        profile.time(Phase::Factorisation, || self.factorise(schur, change, symmetry, &scale))?;
+        profile.count_dense_factorisation();
+        profile.add_flops(Phase::Factorisation, self.shape.elimination_flops() * symmetry.triangles() as f64);
+        match attempt(self, Inverse::New, Effort::Full) {
+            Err(error @ SolveError::Inaccurate { .. }) => {
+                self.negative_pivots = None;
+                // The matrix, its copy with indices and the factor take about eight times its values.
+                require_available(8 * (size * size * size_of::<f64>()) as u64)?;
+                let pivoted = profile
+                    .time(Phase::Factorisation, || PivotedLu::new(&written_out(schur, change), &scale));
+                profile.count_dense_factorisation();
+                attempt(self, Inverse::Pivoted(&pivoted.ok_or(error)?), Effort::Full)
+            }
+            outcome => outcome.inspect(|_| self.policy.factorised()),
+        }
+    }
+
+    fn factorise(
+        &mut self,
+        schur: &Schur,
+        change: &Triplets,
+        symmetry: Symmetry,
+        scale: &[f64],
+    ) -> Result<(), SolveError> {
+        let shape = Trapezoid::triangle(schur.size());
+        (self.shape, self.len, self.negative_pivots) = (shape, Panel::len(shape, symmetry), None);
+        if self.storage.len() < self.len {
+            self.storage = Vec::new();
+            require_available((self.len * size_of::<f64>()) as u64)?;
+            self.storage = large_zeros(self.len + self.len / 2);
+        }
+        let values = &mut self.storage[..self.len];
+        let (lower, upper) = values[..self.len - shape.columns].split_at_mut(shape.len());
+        let strips: Vec<_> = shape.split(lower).collect();
+        strips.into_par_iter().for_each(|(strip, values)| copy_strip(schur, strip, values));
+        if symmetry == Symmetry::Unsymmetric {
+            const BATCH: usize = 1 << 16;
+            (upper.par_chunks_mut(BATCH).zip(lower.par_chunks(BATCH)))
+                .for_each(|(to, from)| to.copy_from_slice(from));
+        }
+        for &(row, column, value) in change {
+            let (row, column) = (row as usize, column as usize);
+            if row >= column {
+                lower[shape.column(column)][row - column] += value;
+            } else if symmetry == Symmetry::Unsymmetric {
+                upper[shape.column(row)][column - row] += value;
+            }
+        }
+        self.pivots = eliminate(shape, values, scale);
+        self.negative_pivots = (symmetry == Symmetry::Symmetric).then_some(self.pivots.negative);
+        change.clone_into(&mut self.change);
+        Ok(())
+    }
+}
+
+/// Transposes rows of `S` into a strip, a cache line of each column at a time.
+fn copy_strip(schur: &Schur, strip: Strip, values: &mut [f64]) {
+    const LINE: usize = 8;
+    for top in (0..strip.height).step_by(LINE) {
+        let count = LINE.min(strip.height - top);
+        let rows: [&[f64]; LINE] = std::array::from_fn(|row| {
+            &schur.stiffness.row(strip.first + top + row.min(count - 1))[strip.first..]
+        });
+        for (column, values) in values.chunks_exact_mut(strip.height).enumerate() {
+            for (value, row) in values[top..top + count].iter_mut().zip(rows) {
+                *value = row.get(column).copied().unwrap_or(0.0);
+            }
+        }
+    }
+}
+
+/// `S + change` with every entry stored, for the factorisation of last resort.
+fn written_out(schur: &Schur, change: &Triplets) -> Matrix {
+    let size = schur.size();
+    let rows = Lists::build(size, |_, columns| columns.extend(0..size as u32));
+    let mut matrix = Matrix::zeros(&Arc::new(Pattern { rows }));
+    for (index, value) in matrix.values.iter_mut().enumerate() {
+        let (row, column) = (index / size, index % size);
+        *value = schur.stiffness.row(row.max(column))[row.min(column)];
+    }
+    change.iter().for_each(|&(row, column, value)| matrix.add_entry(row, column, value));
+    matrix
+}
+
+#[derive(Clone, Copy)]
+enum Inverse<'a> {
+    New,
+    Old,
+    Pivoted(&'a PivotedLu),
+}
+
+struct Zone<'a> {
+    schur: &'a Schur,
+    change: &'a Triplets,
+    scale: &'a [f64],
+    solver: &'a ZoneSolver,
+    inverse: Inverse<'a>,
+    profile: &'a Profile,
+}
+
+fn add_product(y: &mut [f64], factor: f64, triplets: &Triplets, x: &[f64]) {
+    triplets.iter().for_each(|&(row, column, value)| y[row as usize] += factor * value * x[column as usize]);
+}
+
+impl System for Zone<'_> {
+    fn scale(&self) -> &[f64] {
+        self.scale
+    }
+
+    /// A lower bound, which errs on the side of refining.
+    fn scaled_norm(&self) -> f64 {
+        1.0
+    }
+
+    fn multiply(&self, x: &[f64], y: &mut [f64]) {
+        self.schur.stiffness.symmetric_times(x, y);
+        add_product(y, 1.0, self.change, x);
+        self.profile.add_flops(Phase::Solve, 2.0 * (x.len() * x.len()) as f64);
+    }
+
+    fn substitute(&self, vectors: &mut [f64]) {
+        if let Inverse::Pivoted(factor) = self.inverse {
+            return factor.substitute(vectors);
+        }
+        let (size, kept) = (self.schur.size().max(1), self.solver.shape.rows);
+        let mut leading = Vec::with_capacity(vectors.len());
+        for vector in vectors.chunks_mut(size) {
+            self.schur.condense(kept, vector);
+            leading.extend_from_slice(&vector[..kept]);
+        }
+        let panel = Panel::new(self.solver.shape, &self.solver.storage[..self.solver.len]);
+        panel.forward(&mut leading);
+        panel.backward(&mut leading);
+        for (index, vector) in vectors.chunks_mut(size).enumerate() {
+            vector[..kept].copy_from_slice(&leading[index * kept..][..kept]);
+            self.schur.release(kept, vector);
+        }
+        self.profile.add_flops(Phase::Solve, 2.0 * (size * vectors.len()) as f64);
+    }
+
+    fn add_difference(&self, x: &[f64], y: &mut [f64]) -> bool {
+        let known = matches!(self.inverse, Inverse::Old) && self.solver.pivots.replaced == 0;
+        if known {
+            add_product(y, 1.0, self.change, x);
+            add_product(y, -1.0, &self.solver.change, x);
+        }
+        known
+    }
+}

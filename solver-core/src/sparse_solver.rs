@@ -1,0 +1,74 @@
+//! Bordered solves on a sparse matrix that changes from call to call.
+
+use std::sync::Arc;
+
+use crate::iterative::{self, Effort, ReusePolicy, factorisation_cost};
+use crate::{Analysis, Border, Factor, Matrix, Phase, SolveError, Symmetry};
+
+/// What a Newton loop holds: a factor, and the policy for reusing it.
+pub struct SparseSolver {
+    factor: Factor,
+    reuse: bool,
+    policy: ReusePolicy,
+}
+
+impl SparseSolver {
+    /// Without `reuse` every call factorises. With it, the last factor preconditions a Krylov method, to a
+    /// relative residual of 1e-8, for as long as that counts as cheaper.
+    pub fn new(analysis: &Arc<Analysis>, reuse: bool) -> Self {
+        Self { factor: Factor::new(analysis), reuse, policy: ReusePolicy::default() }
+    }
+
+    /// Solves `[K column; rowᵀ corner] [x; y] = [rhs; rhs_corner]`, overwrites `rhs` with `x` and returns `y`.
+    /// `K` may be singular as long as the whole is regular.
+    pub fn solve_bordered(
+        &mut self,
+        matrix: &Matrix,
+        symmetry: Symmetry,
+        border: Border,
+        rhs: &mut [f64],
+        rhs_corner: f64,
+    ) -> Result<f64, SolveError> {
+        border.check(matrix.size(), rhs, rhs_corner)?;
+        let analysis = Arc::clone(&self.factor.analysis);
+        analysis.profile.time(Phase::Solve, || {
+            let price = factorisation_cost_of(&analysis, symmetry) / iteration_cost_of(&analysis);
+            if let Some(budget) = self.policy.budget(price).filter(|_| self.reuse) {
+                let system = self.factor.system(matrix);
+                match iterative::solve(&system, border, rhs, rhs_corner, Effort::Limited(budget)) {
+                    Ok(solution) => {
+                        self.policy.served(solution.iterations);
+                        return Ok(solution.write_to(rhs));
+                    }
+                    Err(_) => self.policy.failed(),
+                }
+            }
+            self.policy.forget_factor();
+            self.factor.factorise(matrix, symmetry)?;
+            let solution = self.factor.solve_bordered(matrix, border, rhs, rhs_corner)?;
+            self.policy.factorised();
+            Ok(solution.write_to(rhs))
+        })
+    }
+
+    /// The number of negative eigenvalues of the last matrix that was factorised, if it was symmetric.
+    pub fn negative_pivots(&self) -> Option<usize> {
+        self.factor.negative_pivots()
+    }
+
+    /// Makes the next solve factorise its matrix, so that the count of negative pivots is that matrix's.
+    pub fn refresh(&mut self) {
+        self.policy.forget_factor();
+    }
+}
+
+pub(crate) fn factorisation_cost_of(analysis: &Analysis, symmetry: Symmetry) -> f64 {
+    // Small fronts move about twice their panel's entries again in update matrices.
+    let entries = 3 * analysis.factor_entries() as usize * symmetry.triangles();
+    factorisation_cost(analysis.flops(symmetry), entries as f64)
+}
+
+/// Two sweeps, and a product whose indices are half as large as its values.
+pub(crate) fn iteration_cost_of(analysis: &Analysis) -> f64 {
+    2.0 * analysis.factor_entries() as f64 + 1.5 * analysis.pattern.nonzeros() as f64
+}
