@@ -1,0 +1,20 @@
+//! Time series for ParaView, in version 2.0 of the VTKHDF format.
+//!
+//! ```no_run
+//! # use snapback_io::vtkhdf::{Field, Grid, Series};
+//! # fn write(mesh: &snapback_mesh::Mesh, cells: &[u32], moved: &[[f64; 3]], energy: &[f64]) -> std::io::Result<()> {
+//! let mut series = Series::fixed("results.vtkhdf".as_ref(), &Grid::from_mesh(mesh, cells))?;
+//! series.append(0.5, &[Field::vectors("displacement", moved)], &[Field::scalars("dissipation", energy)])?;
+//! series.close()
+//! # }
+//! ```
+
+mod column;
+mod field;
+mod geometry;
+mod grid;
+mod series;
+
+pub use field::{Field, Number};
+pub use grid::Grid;
+pub use series::Series;

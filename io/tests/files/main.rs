@@ -1,0 +1,3 @@
+//! Meshes and text in, time series out.
+
+mod series;

@@ -1,0 +1,113 @@
+"""Reads every step of a VTKHDF series with VTK's own reader, and prints it as JSON.
+
+    python read_series.py FILE
+
+The output is {"vtk": version, "steps": [...]}. Each step has
+
+    time        the time that VTK reports, or null for the only step of a file
+    points      [[x, y, z], ...]
+    cells       the points of each cell
+    types       VTK's number for the type of each cell
+    measures    the length, area or signed volume of each cell, as VTK computes it
+    point_data  {name: rows}, where a row is a number or a list of components
+    cell_data   the same for cells
+
+A number that is not finite is printed as null. Any error or warning from VTK gives exit status 1.
+"""
+
+import argparse
+import json
+import math
+import sys
+from typing import Any
+
+from vtkmodules.vtkCommonCore import (
+    vtkDataArray,
+    vtkIdList,
+    vtkOutputWindow,
+    vtkStringOutputWindow,
+    vtkVersion,
+)
+from vtkmodules.vtkCommonDataModel import vtkFieldData, vtkUnstructuredGrid
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOHDF import vtkHDFReader
+
+
+def rows(array: vtkDataArray) -> list[Any]:
+    """The tuples of an array, or bare numbers if it has one component."""
+    tuples = [
+        [value if math.isfinite(value) else None for value in array.GetTuple(row)]
+        for row in range(array.GetNumberOfTuples())
+    ]
+    return [row[0] for row in tuples] if array.GetNumberOfComponents() == 1 else tuples
+
+
+def fields(data: vtkFieldData) -> dict[str, list[Any]]:
+    """The rows of every array, by name."""
+    arrays = [data.GetArray(index) for index in range(data.GetNumberOfArrays())]
+    return {array.GetName(): rows(array) for array in arrays}
+
+
+def cell_points(grid: vtkUnstructuredGrid, cell: int) -> list[int]:
+    """The indices of one cell's points."""
+    points = vtkIdList()
+    grid.GetCellPoints(cell, points)
+    return [points.GetId(index) for index in range(points.GetNumberOfIds())]
+
+
+def measures(grid: vtkUnstructuredGrid) -> list[float]:
+    """The size of each cell in its own dimension; VTK leaves the other two at zero."""
+    if grid.GetNumberOfCells() == 0:
+        return []
+    sizes = vtkCellSizeFilter()
+    sizes.SetInputData(grid)
+    sizes.Update()
+    data = sizes.GetOutput().GetCellData()
+    kinds = [rows(data.GetArray(name)) for name in ("Length", "Area", "Volume")]
+    return [sum(cell) for cell in zip(*kinds)]
+
+
+def read_step(reader: vtkHDFReader, time: float | None) -> dict[str, Any]:
+    """Asks for a step by its time, as ParaView does."""
+    if time is None:
+        reader.Update()
+    else:
+        reader.UpdateTimeStep(time)
+    grid = reader.GetOutputDataObject(0)
+    cells = range(grid.GetNumberOfCells())
+    return {
+        "time": time,
+        "points": rows(grid.GetPoints().GetData()) if grid.GetNumberOfPoints() else [],
+        "cells": [cell_points(grid, cell) for cell in cells],
+        "types": [grid.GetCellType(cell) for cell in cells],
+        "measures": measures(grid),
+        "point_data": fields(grid.GetPointData()),
+        "cell_data": fields(grid.GetCellData()),
+    }
+
+
+def main() -> None:
+    """Prints the series that the command line names."""
+    parser = argparse.ArgumentParser(description="Print a VTKHDF series as JSON.")
+    parser.add_argument("file")
+    path = parser.parse_args().file
+
+    complaints = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(complaints)
+    reader = vtkHDFReader()
+    reader.SetFileName(path)
+    reader.UpdateInformation()
+    key = vtkStreamingDemandDrivenPipeline.TIME_STEPS()
+    # VTK shows a file of one step as data without time.
+    times = (
+        reader.GetOutputInformation(0).Get(key) or [None] * reader.GetNumberOfSteps()
+    )
+    steps = [read_step(reader, time) for time in times]
+    if complaints.GetOutput():
+        sys.exit(f"VTK cannot read {path}:\n{complaints.GetOutput()}")
+    print(json.dumps({"vtk": vtkVersion.GetVTKVersion(), "steps": steps}))
+
+
+if __name__ == "__main__":
+    main()
