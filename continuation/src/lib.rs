@@ -1,1 +1,23 @@
 //! Path-following over an abstract problem.
+//!
+//! A [`Follower`] traces the equilibrium path of a [`Problem`] until its [`Goal`]. It uses arc length while
+//! nothing dissipates, and the dissipation of the material points once something does (Börjesson, Remmers
+//! and Fagerström, "A generalised path-following solver for robust analysis of material failure", 2022).
+//! Unlike that paper it also switches back, and it sizes its steps by the shape of the load curve.
+
+mod constraint;
+mod corrector;
+mod curve;
+mod follower;
+mod goal;
+mod increment;
+mod locate;
+mod problem;
+#[cfg(test)]
+mod tests;
+
+pub use curve::Response;
+pub use follower::{Control, Follower, PathStep, StepKind, Stop};
+pub use goal::Goal;
+pub use increment::Increment;
+pub use problem::{Evaluation, Failure, Linearisation, Observation, Problem};

@@ -1,0 +1,231 @@
+//! Steps along which something softens.
+//!
+//! Dissipation rises along every real path, snap-back included, and not along elastic unloading, so it is
+//! the first choice of control. Where little dissipates it says little, and the displacement takes over.
+
+use super::{Accepted, Control, Follower, Mode, StepKind, Stop, Stride, observe_committed};
+use crate::constraint::Constraint;
+use crate::corrector::{Corrector, Method, Trial};
+use crate::curve::{Response, resize};
+use crate::increment::Increment;
+use crate::locate::Point;
+use crate::problem::{Failure, Linearisation, Problem};
+
+/// Lengths on the load curve: of a step whose heading is unknown, and of the longest step.
+const FIRST_LENGTH: f64 = 2e-3;
+const LONGEST: f64 = 0.2;
+/// A step this short is tried again longer, and many of them in a row mean that the path is stuck.
+const SHORT: f64 = 5e-4;
+const MOST_SHORT_STEPS: usize = 25;
+/// A step that cutting does not straighten holds a true kink if it is shorter than this, else a false root.
+const LONGEST_KINK: f64 = 0.03;
+/// Below this share of the step's work, dissipation is too weak to steer by.
+const WEAK: f64 = 0.02;
+/// Below this share of the peak, what load is left may vanish within one step.
+const LAST_LOAD: f64 = 1e-3;
+const NUCLEATION_TOLERANCE: f64 = 1e-3;
+const MOST_REFINEMENTS: usize = 4;
+const MOST_FAILURES: usize = 8;
+const JUMP_ROUNDS: usize = 40;
+
+#[derive(Debug, Clone)]
+pub(super) struct Dissipating {
+    pub stride: Stride,
+    pub gauge_change: f64,
+    /// The next step over `stride`.
+    ratio: f64,
+    /// The heading of the load curve, if it is known.
+    heading: Option<Response>,
+    short_steps: usize,
+}
+
+/// One way of trying a step.
+struct Plan {
+    predictor: Increment,
+    constraint: Constraint,
+    method: Method,
+    kind: StepKind,
+}
+
+impl Follower {
+    pub(super) fn dissipating_step<P: Problem>(
+        &mut self,
+        corrector: &mut Corrector<P>,
+        state: Option<Dissipating>,
+    ) -> Result<Accepted, Stop> {
+        let mut state = match state {
+            Some(state) => state,
+            None => self.first_stride(corrector)?,
+        };
+        let (mut refinements, mut failures, mut lengthened) = (0, 0, false);
+        while failures < MOST_FAILURES && state.short_steps < MOST_SHORT_STEPS {
+            self.restart(corrector)?;
+            let outcome = self.plan(corrector, &state, refinements > 0, failures).and_then(|plan| {
+                let trial = corrector.correct(plan.predictor.clone(), &plan.constraint, plan.method)?;
+                Ok((plan, trial))
+            });
+            let outcome = outcome.and_then(|(plan, trial)| {
+                let response = trial.evaluation.response;
+                let (bend, length) = (self.curve.bend(state.heading, response), self.curve.length(response - self.curve.end));
+                if std::env::var("TRACE").is_ok() {
+                    eprintln!("  {:?} {:?} ratio {:.3} P {:.5e} d {:.5e} D {:.3e} bend {bend:.2} len {length:.4} its {}", plan.kind, plan.method, state.ratio, response.load, response.displacement, trial.evaluation.dissipation, corrector.iterations);
+                }
+                if length < SHORT && refinements + failures == 0 && !lengthened && trial.evaluation.dissipation > 0.0 {
+                    (state.stride, state.ratio) = (self.stride(&trial), (FIRST_LENGTH / length).min(100.0));
+                    lengthened = true;
+                    return Ok(None);
+                }
+                let too_long = bend > 1.0 || length > 2.0 * LONGEST;
+                if too_long && refinements < MOST_REFINEMENTS && failures != RELOAD {
+                    state.ratio *= resize(bend).min(LONGEST / length).clamp(0.2, 0.6);
+                    refinements += 1;
+                    return Ok(None);
+                }
+                if too_long && length > LONGEST_KINK {
+                    return Err(Failure::Retry("the nearest equilibrium state is far away".to_owned()));
+                }
+                self.accept(corrector, &state, &plan, trial, refinements + failures > 0).map(Some)
+            });
+            match outcome {
+                Ok(Some(accepted)) => return Ok(accepted),
+                Ok(None) => {}
+                Err(Failure::Retry(reason)) => {
+                    if std::env::var("TRACE").is_ok() {
+                        eprintln!("  failure {failures}: {reason} its {}", corrector.iterations);
+                    }
+                    failures += 1;
+                    state.ratio *= if failures == SECANT { 1.0 } else { 0.5 };
+                }
+                Err(fatal) => return Err(fatal.into()),
+            }
+        }
+        self.jump(corrector, &state)
+    }
+
+    /// Goes back to the committed state, with the new cracks that it calls for.
+    fn restart<P: Problem>(&self, corrector: &mut Corrector<P>) -> Result<(), Failure> {
+        corrector.problem.rollback();
+        if self.here.observation.nucleation >= 1.0 - NUCLEATION_TOLERANCE {
+            observe_committed(corrector)?;
+            while corrector.problem.nucleate()? {}
+        }
+        Ok(())
+    }
+
+    /// At an onset the path may turn any way, so all that is known is that loading on dissipates.
+    fn first_stride<P: Problem>(&self, corrector: &mut Corrector<P>) -> Result<Dissipating, Failure> {
+        self.restart(corrector)?;
+        let feeler = self.feeler(corrector, FIRST_LENGTH)?;
+        let trial = corrector.evaluate(feeler, Linearisation::Consistent)?;
+        let stride = self.stride(&trial);
+        Ok(Dissipating { stride, gauge_change: 0.0, ratio: 1.0, heading: None, short_steps: 0 })
+    }
+
+    fn plan<P: Problem>(
+        &self,
+        corrector: &mut Corrector<P>,
+        state: &Dissipating,
+        refined: bool,
+        failures: usize,
+    ) -> Result<Plan, Failure> {
+        if failures == RELOAD {
+            return self.reloading_plan(corrector, Method::Newton);
+        }
+        let Stride { increment, dissipation, chord } = &state.stride;
+        let method = if failures >= SECANT && failures % 2 == 0 { Method::Secant(1) } else { Method::Newton };
+        let spent = self.curve.end.load.abs() < LAST_LOAD * self.curve.peak;
+        let weak = *dissipation < WEAK * self.curve.end.load.abs() * chord.displacement;
+        let untroubled = !refined && failures == 0 && state.heading.is_some();
+        let (constraint, kind) = if self.control != Control::Auto
+            || *dissipation <= 0.0
+            || (chord.displacement > 0.0 && (spent || weak && untroubled))
+        {
+            self.forward_constraint(corrector.problem)
+        } else {
+            (Constraint::Dissipation(state.ratio * dissipation), StepKind::Dissipation)
+        };
+        Ok(Plan { predictor: increment.scaled(state.ratio), constraint, method, kind })
+    }
+
+    /// Leaves the last heading and just loads on: the way past the point where a crack has nothing left.
+    fn reloading_plan<P: Problem>(
+        &self,
+        corrector: &mut Corrector<P>,
+        method: Method,
+    ) -> Result<Plan, Failure> {
+        let predictor = self.feeler(corrector, FIRST_LENGTH)?;
+        let (constraint, kind) = self.forward_constraint(corrector.problem);
+        Ok(Plan { predictor, constraint, method, kind })
+    }
+
+    fn forward_constraint(&self, problem: &impl Problem) -> (Constraint, StepKind) {
+        match self.control {
+            Control::Auto => (Constraint::Plane(problem.displacement_gradient()), StepKind::Displacement),
+            Control::Load(_) => (Constraint::Plane(Increment::of_load_factor(0, 1.0)), StepKind::LoadFactor),
+        }
+    }
+
+    /// The last resort: what a test would do at a fixed displacement, which is to fall to a stable state.
+    fn jump<P: Problem>(&self, corrector: &mut Corrector<P>, state: &Dissipating) -> Result<Accepted, Stop> {
+        self.restart(corrector)?;
+        let plan = self.reloading_plan(corrector, Method::Secant(JUMP_ROUNDS))?;
+        let trial = corrector.correct(plan.predictor.clone(), &plan.constraint, plan.method)?;
+        let chord = trial.evaluation.response - self.curve.end;
+        if self.curve.relative(chord).displacement > 1.0 {
+            return Err(Stop::NoEquilibrium("the load is more than the body can carry".to_owned()));
+        }
+        let kind = if self.curve.length(chord) > LONGEST_KINK { StepKind::Jump } else { plan.kind };
+        let accepted = self.accept(corrector, state, &plan, trial, true)?;
+        Ok(Accepted { kind, next: Mode::Undecided, ..accepted })
+    }
+
+    /// Cuts a good step short at a target or a new crack, and sizes the next one.
+    fn accept<P: Problem>(
+        &self,
+        corrector: &mut Corrector<P>,
+        state: &Dissipating,
+        plan: &Plan,
+        trial: Trial,
+        troubled: bool,
+    ) -> Result<Accepted, Failure> {
+        let stride = self.stride(&trial);
+        let bend = self.curve.bend(state.heading, trial.evaluation.response);
+        let mut point = corrector.observe(trial)?;
+        let excess = |point: &Point| point.observation.nucleation - 1.0 - NUCLEATION_TOLERANCE;
+        if excess(&point) > NUCLEATION_TOLERANCE && excess(&self.here) < -NUCLEATION_TOLERANCE && !troubled {
+            let ends = [self.here.clone(), point];
+            point = corrector.locate(ends, &plan.constraint, plan.method, excess, NUCLEATION_TOLERANCE)?;
+        }
+        let point = self.land(corrector, point, &plan.constraint, plan.method)?;
+
+        let next = if stride.dissipation > 0.0 {
+            let growth = if state.heading.is_none() {
+                2.0
+            } else {
+                resize(bend).clamp(0.7, if troubled { 1.2 } else { 2.5 })
+            };
+            let short = self.curve.length(stride.chord) < SHORT;
+            Mode::Dissipating(Dissipating {
+                ratio: growth.min(self.longest_ratio(stride.chord, point.trial.evaluation.response)),
+                heading: Some(stride.chord),
+                gauge_change: point.observation.gauge - self.here.observation.gauge,
+                short_steps: if short { state.short_steps + 1 } else { 0 },
+                stride,
+            })
+        } else {
+            Mode::Undecided
+        };
+        Ok(Accepted { point, kind: plan.kind, next })
+    }
+
+    /// Bounds the next step: no dissipation is left beyond zero load, so it takes at most half of the load.
+    fn longest_ratio(&self, chord: Response, from: Response) -> f64 {
+        let falling = chord.load < 0.0 && from.load > LAST_LOAD * self.curve.peak;
+        let to_half_load = if falling { -0.5 * from.load / chord.load } else { f64::INFINITY };
+        to_half_load.min(LONGEST / self.curve.reaching(from).length(chord))
+    }
+}
+
+/// After this many failures secant iterations are tried, and after this many plain reloading.
+const SECANT: usize = 2;
+const RELOAD: usize = 3;
