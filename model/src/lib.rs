@@ -1,11 +1,23 @@
 //! Unknowns, supports, loads, element state and crack growth: a mesh and its description as a path to follow.
+//!
+//! A [`Model`] is checked and constant. A [`Simulation`] holds everything that changes, and yields the steps.
 
-#[allow(dead_code)]
+mod body;
+mod cracks;
 mod description;
-#[allow(dead_code)]
+mod equations;
 mod error;
+mod ledger;
+mod model;
 mod results;
+mod setup;
+mod simulation;
+mod stiffness;
+mod stresses;
+mod structure;
 
 pub use description::Description;
 pub use error::{InputError, Key, RunError, suggest};
+pub use model::Model;
 pub use results::{CrackFacet, Energy, Event, Fields, Size, Step};
+pub use simulation::Simulation;

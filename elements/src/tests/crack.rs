@@ -24,11 +24,17 @@ fn cuts(noise: &[Vector; 8]) -> Vec<Cut> {
     let mut cuts = Vec::new();
     for (corners, positive) in cells {
         let dimension = corners.len() - 1;
-        let corners: Vec<Vector> =
-            corners.iter().zip(noise).map(|(&corner, noise)| flatten(Vector::from(corner) + noise, dimension)).collect();
-        let (cell, normal) = (Simplex::new(&corners, 2.0), flatten(Vector::y() + 0.3 * noise[7], dimension).normalize());
+        let corners: Vec<Vector> = corners
+            .iter()
+            .zip(noise)
+            .map(|(&corner, noise)| flatten(Vector::from(corner) + noise, dimension))
+            .collect();
+        let (cell, normal) =
+            (Simplex::new(&corners, 2.0), flatten(Vector::y() + 0.3 * noise[7], dimension).normalize());
         for &curve in SofteningCurve::ALL {
-            for (formulation, friction) in [(CrackFormulation::Symmetric, 0.0), (CrackFormulation::Unsymmetric, 0.5)] {
+            for (formulation, friction) in
+                [(CrackFormulation::Symmetric, 0.0), (CrackFormulation::Unsymmetric, 0.5)]
+            {
                 let softening = Softening::new(curve, STRENGTH, FRACTURE_ENERGY).unwrap();
                 let law = CrackLaw::new(formulation, softening, 1.3, friction).unwrap();
                 let element = EmbeddedCrack::new(&cell, &moduli(dimension), &law, positive, &normal, 1.0);
@@ -41,11 +47,14 @@ fn cuts(noise: &[Vector; 8]) -> Vec<Cut> {
 
 impl Cut {
     fn strain(&self, moves: &[Vector]) -> Voigt {
-        self.cell.strain(&moves.iter().map(|&moved| flatten(moved, self.cell.dimension())).collect::<Vec<_>>())
+        self.cell
+            .strain(&moves.iter().map(|&moved| flatten(moved, self.cell.dimension())).collect::<Vec<_>>())
     }
 
     fn respond(&self, state: &CohesiveState, strain: &Voigt) -> PointResponse {
-        self.element.respond(&moduli(self.cell.dimension()), &self.law, state, strain, Update::Consistent).unwrap()
+        self.element
+            .respond(&moduli(self.cell.dimension()), &self.law, state, strain, Update::Consistent)
+            .unwrap()
     }
 
     /// The responses along straight lines from no strain through `corners`, with the work done so far.
@@ -55,7 +64,8 @@ impl Cut {
         for to in corners {
             for step in 1..=steps {
                 let next = self.respond(&last.crack.state, &from.lerp(to, step as f64 / steps as f64));
-                work += 0.5 * self.cell.volume() * (last.stress + next.stress).dot(&(to - from)) / steps as f64;
+                work +=
+                    0.5 * self.cell.volume() * (last.stress + next.stress).dot(&(to - from)) / steps as f64;
                 last = next;
             }
             from = *to;
@@ -64,7 +74,8 @@ impl Cut {
     }
 
     fn moving_positive_side(&self, motion: impl Fn(&Vector) -> Vector) -> Voigt {
-        let moves = self.cell.corners().iter().zip(self.positive).map(|(corner, &on)| motion(corner) * f64::from(on));
+        let moves =
+            self.cell.corners().iter().zip(self.positive).map(|(corner, &on)| motion(corner) * f64::from(on));
         self.strain(&moves.collect::<Vec<_>>())
     }
 }

@@ -4,10 +4,23 @@ use snapback_materials::tensor::symmetric_product;
 use super::*;
 use crate::{Geometry, Hex8, Quad4, Simplex, Solid, Tet4, Tri3, facet_shares};
 
-const CUBE: [[f64; 3]; 8] =
-    [[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 1., 0.], [0., 0., 1.], [1., 0., 1.], [1., 1., 1.], [0., 1., 1.]];
+const CUBE: [[f64; 3]; 8] = [
+    [0., 0., 0.],
+    [1., 0., 0.],
+    [1., 1., 0.],
+    [0., 1., 0.],
+    [0., 0., 1.],
+    [1., 0., 1.],
+    [1., 1., 1.],
+    [0., 1., 1.],
+];
 
-fn check<G: Geometry<N>, const N: usize>(of_cube: [usize; N], measure: f64, noise: &[Vector; 8], moves: &[Vector; 8]) {
+fn check<G: Geometry<N>, const N: usize>(
+    of_cube: [usize; N],
+    measure: f64,
+    noise: &[Vector; 8],
+    moves: &[Vector; 8],
+) {
     let dimension = G::DIMENSION;
     let (solid, size) = (Solid::new(moduli(dimension), 2.0), N * dimension);
     let regular = of_cube.map(|corner| Vector::from(CUBE[corner]));
@@ -17,7 +30,9 @@ fn check<G: Geometry<N>, const N: usize>(of_cube: [usize; N], measure: f64, nois
     let mut entries = vec![0.0; size * size];
     solid.stiffness::<G, N>(&corners, &mut entries);
     let stiffness = DMatrix::from_row_slice(size, size, &entries);
-    let packed = |field: &[Vector; N]| DVector::from_fn(size, |unknown, _| field[unknown / dimension][unknown % dimension]);
+    let packed = |field: &[Vector; N]| {
+        DVector::from_fn(size, |unknown, _| field[unknown / dimension][unknown % dimension])
+    };
 
     let rigid_field = corners.map(|corner| rigid(&corner, &moves[0], &moves[1], dimension));
     assert!((&stiffness * packed(&rigid_field)).norm() < 1e-12 * YOUNG);
@@ -35,7 +50,10 @@ fn check<G: Geometry<N>, const N: usize>(of_cube: [usize; N], measure: f64, nois
             field[unknown / dimension][unknown % dimension] += step;
             solid.sample::<G, N>(&corners, &field).energy
         });
-        assert!(((ahead - behind) / 0.2 - force).abs() < 1e-10 * YOUNG, "forces are the gradient of the energy");
+        assert!(
+            ((ahead - behind) / 0.2 - force).abs() < 1e-10 * YOUNG,
+            "forces are the gradient of the energy"
+        );
     }
 
     if N == dimension + 1 {

@@ -7,7 +7,8 @@ const SPRING: f64 = 1000.0;
 
 /// Unsymmetric and coupled, as that of a skewed cut is.
 fn skewed_spring() -> JumpMatrix {
-    SPRING * JumpMatrix::new(1.0, 0.1, 0.0, 0.05, 0.2, 0.5, 0.05, 0.0, -0.1, 0.0, 0.6, 0.0, 0.0, 0.1, 0.0, 0.4)
+    SPRING
+        * JumpMatrix::new(1.0, 0.1, 0.0, 0.05, 0.2, 0.5, 0.05, 0.0, -0.1, 0.0, 0.6, 0.0, 0.0, 0.1, 0.0, 0.4)
 }
 
 fn laws() -> impl Iterator<Item = Cohesive> {
@@ -38,9 +39,18 @@ fn a_crack_is_rigid_then_softens_unloads_along_the_secant_and_closes_exactly() {
     for law in laws() {
         let (opening, traction) = (0.02, law.softening().traction(0.02));
         let reach = opening + traction / SPRING;
-        let corners = [0.99 * STRENGTH / SPRING, reach, 0.5 * reach, -0.01, reach].map(|end| [end, 0.0, 0.0, 0.0]);
-        let expected = [(0.0, 0.99 * STRENGTH), (opening, traction), (0.5 * opening, 0.5 * traction), (0.0, -10.0), (opening, traction)];
-        for (response, (jump, traction)) in drive(&law, &(SPRING * JumpMatrix::identity()), &corners, 1).iter().zip(expected) {
+        let corners =
+            [0.99 * STRENGTH / SPRING, reach, 0.5 * reach, -0.01, reach].map(|end| [end, 0.0, 0.0, 0.0]);
+        let expected = [
+            (0.0, 0.99 * STRENGTH),
+            (opening, traction),
+            (0.5 * opening, 0.5 * traction),
+            (0.0, -10.0),
+            (opening, traction),
+        ];
+        for (response, (jump, traction)) in
+            drive(&law, &(SPRING * JumpMatrix::identity()), &corners, 1).iter().zip(expected)
+        {
             assert!((response.jump[0] - jump).abs() <= 1e-12 * jump, "{response:?}");
             assert!((response.traction[0] - traction).abs() < 1e-10, "{response:?}");
         }
@@ -54,7 +64,8 @@ fn a_pressed_crack_sticks_then_slides_against_cohesion_and_friction() {
         let (law, pressure) = (Cohesive::new(curve, 0.6).unwrap(), 2.0);
         let sliding = curve.traction(0.03) + 0.6 * pressure;
         let corners = [0.0, 0.99 * (STRENGTH + 0.6 * pressure), 30.0 + sliding, 30.0 + sliding - 1.0];
-        let corners = corners.map(|shear| [-pressure / SPRING, 0.6 * shear / SPRING, 0.8 * shear / SPRING, 0.0]);
+        let corners =
+            corners.map(|shear| [-pressure / SPRING, 0.6 * shear / SPRING, 0.8 * shear / SPRING, 0.0]);
         let path = drive(&law, &(SPRING * JumpMatrix::identity()), &corners, 1);
         assert_eq!((path[1].jump.norm(), path[1].state.largest_opening), (0.0, 0.0));
         assert_eq!(path[2].contact, Contact::Sliding);

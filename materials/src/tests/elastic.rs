@@ -8,11 +8,16 @@ use crate::{Elastic, Plane};
 #[test]
 fn uniaxial_tension_gives_youngs_modulus_and_poissons_ratio() {
     let (young, poisson) = (200.0, 0.3);
-    let stress = |plane, strain: [f64; 6]| Elastic::new(young, poisson).unwrap().moduli(plane) * Voigt::from(strain) / young;
+    let stress = |plane, strain: [f64; 6]| {
+        Elastic::new(young, poisson).unwrap().moduli(plane) * Voigt::from(strain) / young
+    };
     let close = |a: Voigt, b: [f64; 6]| (a - Voigt::from(b)).norm() < 1e-14;
     let shear = 2.0 * (1.0 + poisson);
     assert!(close(stress(None, [1.0, -poisson, -poisson, 0.0, shear, 0.0]), [1.0, 0.0, 0.0, 0.0, 1.0, 0.0]));
-    assert!(close(stress(Some(Plane::Stress), [1.0, -poisson, 0.0, shear, 0.0, 0.0]), [1.0, 0.0, 0.0, 1.0, 0.0, 0.0]));
+    assert!(close(
+        stress(Some(Plane::Stress), [1.0, -poisson, 0.0, shear, 0.0, 0.0]),
+        [1.0, 0.0, 0.0, 1.0, 0.0, 0.0]
+    ));
     let confined = [1.0 - poisson * poisson, -poisson * (1.0 + poisson), 0.0, 0.0, 0.0, 0.0];
     assert!(close(stress(Some(Plane::Strain), confined), [1.0, 0.0, poisson, 0.0, 0.0, 0.0]));
 }

@@ -6,7 +6,8 @@ use super::*;
 fn every_curve_starts_at_the_strength_and_encloses_the_fracture_energy() {
     for curve in curves() {
         let width = 1e-3 * curve.characteristic_opening();
-        let tractions: Vec<f64> = (0..30_000).map(|strip| curve.traction((strip as f64 + 0.5) * width)).collect();
+        let tractions: Vec<f64> =
+            (0..30_000).map(|strip| curve.traction((strip as f64 + 0.5) * width)).collect();
         assert_eq!(curve.traction(0.0), STRENGTH);
         assert!(tractions.is_sorted_by(|a, b| a >= b), "{curve:?}");
         assert!((tractions.iter().sum::<f64>() * width / FRACTURE_ENERGY - 1.0).abs() < 1e-6, "{curve:?}");

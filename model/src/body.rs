@@ -1,0 +1,251 @@
+//! The solid cells and their nodes, renumbered so that neighbours in space are neighbours in memory.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use snapback_elements::{CrackLaw, Simplex, Solid};
+use snapback_materials::tensor::Vector;
+use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
+
+use crate::description::Dof;
+
+/// Marks a node or cell of the user's mesh that is not in the body.
+const ABSENT: u32 = u32::MAX;
+
+/// The properties that the cells of one part share.
+#[derive(Debug, Clone)]
+pub(crate) struct Part {
+    pub solid: Solid,
+    pub young: f64,
+    pub density: Option<f64>,
+    pub crack: Option<CrackLaw>,
+    pub material: String,
+}
+
+/// Consecutive cells of one shape and part, so that kernels are chosen once for all of them.
+#[derive(Debug, Clone)]
+pub(crate) struct Block {
+    pub shape: Shape,
+    pub part: usize,
+    pub cells: Range<usize>,
+}
+
+/// Evaluates `$body` with the geometry type and node count of a solid shape as `$G` and `$N`.
+macro_rules! with_geometry {
+    ($shape:expr, |$G:ident, $N:ident| $body:expr) => {{
+        macro_rules! arm {
+            ($geometry:ident, $nodes:literal) => {{
+                type $G = snapback_elements::$geometry;
+                const $N: usize = $nodes;
+                $body
+            }};
+        }
+        match $shape {
+            snapback_mesh::Shape::Tri3 => arm!(Tri3, 3),
+            snapback_mesh::Shape::Quad4 => arm!(Quad4, 4),
+            snapback_mesh::Shape::Tet4 => arm!(Tet4, 4),
+            snapback_mesh::Shape::Hex8 => arm!(Hex8, 8),
+            other => unreachable!("{} is not among SOLID_SHAPES", other.name()),
+        }
+    }};
+}
+pub(crate) use with_geometry;
+
+/// The shapes that `with_geometry` knows.
+pub(crate) const SOLID_SHAPES: [Shape; 4] = [Shape::Tri3, Shape::Quad4, Shape::Tet4, Shape::Hex8];
+
+/// A side of a cell: an edge in 2D, a face in 3D.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Side {
+    pub cell: u32,
+    pub index: usize,
+}
+
+pub(crate) struct Body {
+    /// Only the solid cells and their nodes, with the user's labels.
+    pub mesh: Mesh,
+    pub adjacency: Adjacency,
+    pub dimension: usize,
+    pub parts: Vec<Part>,
+    pub blocks: Vec<Block>,
+    pub centroids: Vec<Vector>,
+    /// Thickness included.
+    pub volumes: Vec<f64>,
+    node_from_user: Vec<u32>,
+    cell_from_user: Vec<u32>,
+}
+
+impl Body {
+    /// `cells` pairs cells of the user's mesh with their parts.
+    pub fn new(user: &Mesh, cells: &[(u32, usize)], parts: Vec<Part>) -> Self {
+        let mut used = vec![false; user.points().len()];
+        cells.iter().flat_map(|&(cell, _)| user.nodes(cell)).for_each(|&node| used[node as usize] = true);
+        let centroids: Vec<[f64; 3]> = cells.par_iter().map(|&(cell, _)| user.centroid(cell)).collect();
+        let (node_order, mut cell_order) =
+            rayon::join(|| spatial_order(user.points()), || spatial_order(&centroids));
+        cell_order
+            .sort_by_key(|&position| (cells[position as usize].1, user.shape(cells[position as usize].0)));
+
+        let mut mesh = Mesh::default();
+        let mut node_from_user = vec![ABSENT; used.len()];
+        for node in node_order.into_iter().filter(|&node| used[node as usize]) {
+            node_from_user[node as usize] =
+                mesh.add_node(user.node_label(node), user.points()[node as usize]);
+        }
+        let mut cell_from_user = vec![ABSENT; user.cell_count()];
+        let (mut blocks, mut nodes) = (Vec::<Block>::new(), Vec::new());
+        for (index, &position) in cell_order.iter().enumerate() {
+            let (cell, part) = cells[position as usize];
+            let shape = user.shape(cell);
+            nodes.clear();
+            nodes.extend(user.nodes(cell).iter().map(|&node| node_from_user[node as usize]));
+            cell_from_user[cell as usize] =
+                mesh.add_cell(user.cell_label(cell), shape, &nodes).expect("renumbering keeps a cell valid");
+            match blocks.last_mut() {
+                Some(block) if (block.shape, block.part) == (shape, part) => block.cells.end += 1,
+                _ => blocks.push(Block { shape, part, cells: index..index + 1 }),
+            }
+        }
+        let volume = |(cell, &position): (usize, &u32)| {
+            mesh.cell_measure(cell as u32) * parts[cells[position as usize].1].solid.thickness()
+        };
+        Self {
+            volumes: cell_order.par_iter().enumerate().map(volume).collect(),
+            adjacency: Adjacency::new(&mesh, &(0..cells.len() as u32).collect::<Vec<_>>()),
+            dimension: mesh.dimension(),
+            centroids: cell_order.iter().map(|&position| centroids[position as usize].into()).collect(),
+            mesh,
+            parts,
+            blocks,
+            node_from_user,
+            cell_from_user,
+        }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.mesh.points().len()
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.mesh.cell_count()
+    }
+
+    pub fn unknown_count(&self) -> usize {
+        self.node_count() * self.dimension
+    }
+
+    pub fn node_from_user(&self, node: u32) -> Option<u32> {
+        Some(self.node_from_user[node as usize]).filter(|&node| node != ABSENT)
+    }
+
+    pub fn cell_from_user(&self, cell: u32) -> Option<u32> {
+        Some(self.cell_from_user[cell as usize]).filter(|&cell| cell != ABSENT)
+    }
+
+    /// The named unknowns that every node has.
+    pub fn dofs(&self) -> &'static [Dof] {
+        &Dof::ALL[..self.dimension]
+    }
+
+    /// The unknowns of a node, in the order of [`Self::dofs`].
+    #[inline]
+    pub fn unknowns(&self, node: u32) -> Range<usize> {
+        node as usize * self.dimension..(node as usize + 1) * self.dimension
+    }
+
+    /// The index of a node's unknown, which must be among [`Self::dofs`].
+    pub fn unknown(&self, node: u32, dof: Dof) -> usize {
+        self.unknowns(node).start + dof as usize
+    }
+
+    pub fn node_and_dof(&self, unknown: usize) -> (u32, Dof) {
+        ((unknown / self.dimension) as u32, self.dofs()[unknown % self.dimension])
+    }
+
+    /// A node's entries of a global vector.
+    #[inline]
+    pub fn at_node(&self, values: &[f64], node: u32) -> Vector {
+        let values = &values[self.unknowns(node)];
+        Vector::new(values[0], values[1], values.get(2).copied().unwrap_or(0.0))
+    }
+
+    pub fn add_at_node(&self, values: &mut [f64], node: u32, vector: &Vector) {
+        values[self.unknowns(node)].iter_mut().zip(vector).for_each(|(value, part)| *value += part);
+    }
+
+    #[inline]
+    pub fn point(&self, node: u32) -> Vector {
+        self.mesh.points()[node as usize].into()
+    }
+
+    #[inline]
+    pub fn corners<const N: usize>(&self, cell: usize) -> [Vector; N] {
+        let nodes = self.mesh.nodes(cell as u32);
+        std::array::from_fn(|corner| self.point(nodes[corner]))
+    }
+
+    pub fn block(&self, cell: u32) -> &Block {
+        &self.blocks[self.blocks.partition_point(|block| block.cells.end <= cell as usize)]
+    }
+
+    pub fn part(&self, cell: u32) -> &Part {
+        &self.parts[self.block(cell).part]
+    }
+
+    /// The cell, which must be a triangle or a tetrahedron.
+    pub fn simplex(&self, cell: u32) -> Simplex {
+        let thickness = self.part(cell).solid.thickness();
+        if self.dimension == 2 {
+            Simplex::new(&self.corners::<3>(cell as usize), thickness)
+        } else {
+            Simplex::new(&self.corners::<4>(cell as usize), thickness)
+        }
+    }
+
+    pub fn sides(&self, cell: u32) -> impl Iterator<Item = Side> + use<> {
+        (0..self.mesh.shape(cell).facets().len()).map(move |index| Side { cell, index })
+    }
+
+    pub fn side_nodes(&self, side: Side) -> impl Iterator<Item = u32> + Clone + '_ {
+        let nodes = self.mesh.nodes(side.cell);
+        self.mesh.shape(side.cell).facets()[side.index].iter().map(|&corner| nodes[corner])
+    }
+
+    pub fn across(&self, side: Side) -> Option<u32> {
+        self.adjacency.neighbour(side.cell, side.index)
+    }
+
+    /// The sides that meet at a node; an inner one comes once for each of its two cells.
+    pub fn sides_at(&self, node: u32) -> impl Iterator<Item = Side> + '_ {
+        let sides = self.adjacency.around(node).iter().flat_map(|&cell| self.sides(cell));
+        sides.filter(move |&side| self.side_nodes(side).any(|other| other == node))
+    }
+
+    /// Each corner of a side with its share of the area and of the outward area vector, thickness included.
+    pub fn side_shares(&self, side: Side) -> impl Iterator<Item = (u32, f64, Vector)> + '_ {
+        let corners: Vec<Vector> = self.side_nodes(side).map(|node| self.point(node)).collect();
+        let shares = snapback_elements::facet_shares(&corners);
+        let middle = corners.iter().sum::<Vector>() / corners.len() as f64;
+        let outward =
+            shares.normals.iter().sum::<Vector>().dot(&(middle - self.centroids[side.cell as usize]));
+        let thickness = self.part(side.cell).solid.thickness();
+        self.side_nodes(side).enumerate().map(move |(corner, node)| {
+            (node, shares.measures[corner] * thickness, shares.normals[corner] * thickness.copysign(outward))
+        })
+    }
+
+    /// A point as messages show it.
+    pub fn show(&self, point: &Vector) -> String {
+        let shown = |value: f64| format!("{:.4e}", value).parse::<f64>().unwrap_or(value).to_string();
+        let coordinates: Vec<String> = point.iter().take(self.dimension).map(|&value| shown(value)).collect();
+        format!("({})", coordinates.join(", "))
+    }
+
+    pub fn show_node(&self, node: u32) -> String {
+        format!("node {} at {}", self.mesh.node_label(node), self.show(&self.point(node)))
+    }
+
+    pub fn show_cell(&self, cell: u32) -> String {
+        format!("cell {} at {}", self.mesh.cell_label(cell), self.show(&self.centroids[cell as usize]))
+    }
+}

@@ -1,0 +1,217 @@
+//! The cracks of a body: the cells that they cut, the state of those cells, and how cracks start and grow.
+
+mod facets;
+mod front;
+mod level;
+mod neighbourhood;
+mod notch;
+mod start;
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+use snapback_elements::{CrackLaw, EmbeddedCrack, PointResponse, Simplex};
+use snapback_materials::tensor::{Vector, Voigt};
+use snapback_materials::{CohesiveState, LocalFailure, Update};
+
+use crate::body::Body;
+pub(crate) use front::Front;
+pub(crate) use start::{Scene, Starts};
+
+const INTACT: u32 = u32::MAX;
+/// Fewer cells than this are not worth waking another thread for.
+const PARALLEL_CELLS: usize = 64;
+
+/// A cell that a crack has entered. It stays shut, and so elastic, until its law opens it.
+pub(crate) struct CutCell {
+    pub cell: u32,
+    pub crack: usize,
+    pub simplex: Simplex,
+    pub element: EmbeddedCrack,
+    pub law: CrackLaw,
+    pub trial: PointResponse,
+    pub committed: PointResponse,
+}
+
+impl CutCell {
+    pub fn has_opened(&self) -> bool {
+        self.committed.crack.state.largest_opening > 0.0
+    }
+
+    /// The energy dissipated up to the last commit.
+    pub fn dissipation(&self) -> f64 {
+        self.element.area() * (self.committed.crack.fracture_work + self.committed.crack.state.friction_work)
+    }
+}
+
+/// What a crack knows of a node of its cells. It never changes once set.
+#[derive(Debug, Clone, Copy)]
+struct NodeLevel {
+    /// The signed distance from the crack, roughly; never zero.
+    level: f64,
+    /// At the root of a notch that the crack leaves from: the share of the cut area that is real.
+    notch_share: Option<f64>,
+}
+
+/// One crack, as a level set on the nodes of its cells.
+#[derive(Debug, Default)]
+struct Crack {
+    first_cell: u32,
+    nodes: HashMap<u32, NodeLevel>,
+}
+
+/// How much there was at the last commit. Growth only appends, so a rollback only truncates.
+#[derive(Debug, Clone, Copy, Default)]
+struct Counts {
+    cells: usize,
+    cracks: usize,
+}
+
+pub(crate) struct Cracks {
+    pub cells: Vec<CutCell>,
+    /// For each cell of the body, its place in `cells`.
+    place: Vec<u32>,
+    cracks: Vec<Crack>,
+    committed: Counts,
+    /// The crack and node of each level that was set since the last commit.
+    new_levels: Vec<(usize, u32)>,
+}
+
+impl Cracks {
+    pub fn new(body: &Body) -> Self {
+        Self {
+            cells: Vec::new(),
+            place: vec![INTACT; body.cell_count()],
+            cracks: Vec::new(),
+            committed: Counts::default(),
+            new_levels: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, cell: u32) -> Option<&CutCell> {
+        self.cells.get(self.place[cell as usize] as usize)
+    }
+
+    /// Makes these displacements, which need only be right at the nodes of cut cells, the trial state.
+    pub fn evaluate(
+        &mut self,
+        body: &Body,
+        displacements: &[f64],
+        update: Update,
+    ) -> Result<(), LocalFailure> {
+        self.cells.par_iter_mut().with_min_len(PARALLEL_CELLS).try_for_each(|cut| {
+            let mut moved = [Vector::zeros(); 4];
+            for (moved, &node) in moved.iter_mut().zip(body.mesh.nodes(cut.cell)) {
+                *moved = body.at_node(displacements, node);
+            }
+            let (moduli, strain) = (body.part(cut.cell).solid.moduli(), cut.simplex.strain(&moved));
+            cut.trial = cut.element.respond(moduli, &cut.law, &cut.committed.crack.state, &strain, update)?;
+            Ok(())
+        })
+    }
+
+    /// Visits the unknowns of every cut cell with the nodal forces of a stress of that cell.
+    pub fn scatter(
+        &self,
+        body: &Body,
+        stress: impl Fn(&CutCell) -> Voigt,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        for cut in &self.cells {
+            for (&node, force) in body.mesh.nodes(cut.cell).iter().zip(cut.simplex.forces(&stress(cut))) {
+                body.unknowns(node).zip(&force).for_each(|(unknown, &force)| visit(unknown, force));
+            }
+        }
+    }
+
+    /// Visits what the cracks add to the internal forces of the intact body.
+    pub fn force_changes(&self, body: &Body, visit: impl FnMut(usize, f64)) {
+        self.scatter(body, |cut| cut.trial.stress_change, visit);
+    }
+
+    /// Visits each cut cell that is not as stiff as an intact one, with its unknowns and the difference.
+    pub fn stiffness_changes(&self, body: &Body, mut visit: impl FnMut(u32, &[usize], &[f64])) {
+        let (mut unknowns, mut matrix) = (Vec::new(), [0.0; 144]);
+        for cut in
+            self.cells.iter().filter(|cut| cut.trial.crack.compliance.iter().any(|&entry| entry != 0.0))
+        {
+            unknowns.clear();
+            unknowns.extend(body.mesh.nodes(cut.cell).iter().flat_map(|&node| body.unknowns(node)));
+            let matrix = &mut matrix[..unknowns.len().pow(2)];
+            cut.simplex.stiffness(&cut.trial.moduli_change, matrix);
+            visit(cut.cell, &unknowns, matrix);
+        }
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.cells.iter().all(|cut| cut.law.is_symmetric())
+    }
+
+    /// The fracture energy that the trial state has spent since the last commit.
+    pub fn step_dissipation(&self) -> f64 {
+        let spent = |cut: &CutCell| cut.trial.crack.fracture_work - cut.committed.crack.fracture_work;
+        self.cells.iter().map(|cut| cut.element.area() * spent(cut)).sum()
+    }
+
+    /// The elastic energy of the cut cells in the trial state.
+    pub fn stored_energy(&self) -> f64 {
+        let stored = |cut: &CutCell| {
+            cut.simplex.volume() * cut.trial.energy_density
+                + cut.element.area() * cut.trial.crack.stored_energy
+        };
+        self.cells.iter().map(stored).sum()
+    }
+
+    /// The first cell to have opened in each crack that has, in the order in which the cracks started.
+    pub fn opened(&self) -> Vec<&CutCell> {
+        let mut firsts = vec![None; self.cracks.len()];
+        for cut in self.cells.iter().filter(|cut| cut.has_opened()) {
+            firsts[cut.crack].get_or_insert(cut);
+        }
+        firsts.into_iter().flatten().collect()
+    }
+
+    pub fn commit(&mut self) {
+        self.cells.iter_mut().for_each(|cut| cut.committed = cut.trial);
+        self.committed = Counts { cells: self.cells.len(), cracks: self.cracks.len() };
+        self.new_levels.clear();
+    }
+
+    pub fn rollback(&mut self) {
+        self.cells.drain(self.committed.cells..).for_each(|cut| self.place[cut.cell as usize] = INTACT);
+        for (crack, node) in self.new_levels.drain(..) {
+            self.cracks[crack].nodes.remove(&node);
+        }
+        self.cracks.truncate(self.committed.cracks);
+    }
+
+    fn level(&self, crack: usize, node: u32) -> Option<f64> {
+        self.cracks[crack].nodes.get(&node).map(|known| known.level)
+    }
+
+    fn set_level(&mut self, crack: usize, node: u32, level: NodeLevel) {
+        self.cracks[crack].nodes.insert(node, level);
+        self.new_levels.push((crack, node));
+    }
+
+    /// Cuts a cell that can crack, and whose nodes have levels of both signs.
+    fn cut(&mut self, body: &Body, crack: usize, cell: u32, normal: &Vector) {
+        let part = body.part(cell);
+        let law = part.crack.expect("only cells that can crack are candidates");
+        let levels: Vec<NodeLevel> =
+            body.mesh.nodes(cell).iter().map(|node| self.cracks[crack].nodes[node]).collect();
+        let positive: Vec<bool> = levels.iter().map(|node| node.level > 0.0).collect();
+        let shares: Vec<f64> = levels.iter().filter_map(|node| node.notch_share).collect();
+        let area_share =
+            if shares.is_empty() { 1.0 } else { shares.iter().sum::<f64>() / shares.len() as f64 };
+
+        let (simplex, moduli) = (body.simplex(cell), part.solid.moduli());
+        let element = EmbeddedCrack::new(&simplex, moduli, &law, &positive, normal, area_share);
+        let whole = element
+            .respond(moduli, &law, &CohesiveState::default(), &Voigt::zeros(), Update::Frozen)
+            .expect("a whole crack without load is in balance");
+        self.place[cell as usize] = self.cells.len() as u32;
+        self.cells.push(CutCell { cell, crack, simplex, element, law, trial: whole, committed: whole });
+    }
+}

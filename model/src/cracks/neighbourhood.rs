@@ -1,0 +1,58 @@
+//! The cells round a cell, over which its stress is smoothed.
+
+use snapback_materials::tensor::Voigt;
+
+use crate::body::Body;
+
+/// The standard deviation of the Gaussian weight, in cell sizes, and where it is cut off, in deviations.
+const RADIUS: f64 = 1.5;
+const REACH: f64 = 2.5;
+
+/// Cells with weights that sum to 1.
+pub(super) struct Neighbourhood {
+    pub cells: Vec<u32>,
+    weights: Vec<f64>,
+}
+
+impl Neighbourhood {
+    /// Spreads through the sides of cells that can crack, so it does not reach across a notch or into a
+    /// platen. `seen` has a flag for each cell, and is left all false as it was found.
+    pub fn new(body: &Body, centre: u32, seen: &mut [bool]) -> Self {
+        let radius = RADIUS * local_size(body, centre);
+        let spread =
+            |cell: u32| (body.centroids[cell as usize] - body.centroids[centre as usize]).norm() / radius;
+        let mut cells = vec![centre];
+        seen[centre as usize] = true;
+        let mut next = 0;
+        while let Some(&cell) = cells.get(next) {
+            for other in body.sides(cell).filter_map(|side| body.across(side)) {
+                if !seen[other as usize] && spread(other) <= REACH && body.part(other).crack.is_some() {
+                    seen[other as usize] = true;
+                    cells.push(other);
+                }
+            }
+            next += 1;
+        }
+        cells.iter().for_each(|&cell| seen[cell as usize] = false);
+        cells.sort_unstable();
+        let weights: Vec<f64> = cells
+            .iter()
+            .map(|&cell| body.volumes[cell as usize] * (-0.5 * spread(cell).powi(2)).exp())
+            .collect();
+        let sum: f64 = weights.iter().sum();
+        Self { cells, weights: weights.iter().map(|weight| weight / sum).collect() }
+    }
+
+    pub fn mean(&self, stresses: &[Voigt]) -> Voigt {
+        self.cells.iter().zip(&self.weights).map(|(&cell, &weight)| stresses[cell as usize] * weight).sum()
+    }
+}
+
+/// The edge of a regular cell of the mean volume round this one, since a sliver's own size says little.
+pub(super) fn local_size(body: &Body, cell: u32) -> f64 {
+    let around = body.mesh.nodes(cell).iter().flat_map(|&node| body.adjacency.around(node));
+    let (volume, count) = around
+        .fold((0.0, 0.0), |(volume, count), &other| (volume + body.volumes[other as usize], count + 1.0));
+    let scale = volume / count / body.volumes[cell as usize];
+    body.simplex(cell).size() * scale.powf(1.0 / body.dimension as f64)
+}

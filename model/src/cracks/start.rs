@@ -1,0 +1,249 @@
+//! Where a new crack starts: at the largest principal stress, one at a time, clear of other cracks and of
+//! point loads.
+
+use rayon::prelude::*;
+use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress, principal_bound};
+
+use super::front::{Front, ROUND_OFF};
+use super::neighbourhood::local_size;
+use super::notch::{Corner, Plane};
+use super::{Crack, Cracks};
+use crate::body::Body;
+use crate::setup::loads::Grips;
+
+/// The stress, over the strength, that starts a crack in a piece that has one already. The stress round a
+/// process zone is close to the strength, and must not start a swarm of rivals.
+const RIVAL_MARGIN: f64 = 1.05;
+/// The same for a piece without a crack, while another piece has one.
+const LATER_MARGIN: f64 = 1.002;
+/// No crack starts within this many cell sizes of another crack or of a point load.
+const CLEARANCE: f64 = 3.0;
+/// Nor within this share of `young * fracture_energy / strength²` of another crack.
+const CRACK_SPACING: f64 = 0.1;
+/// A point force counts if it is this share of what a cell's side carries at the cell's stress.
+const SIGNIFICANT_FORCE: f64 = 0.05;
+/// Below this demand a cheap bound stands in for it.
+const SCREEN: f64 = 0.5;
+/// Demands this close are equal, and only round-off tells them apart.
+const TIE: f64 = 1e-6;
+
+/// The state of the body that a search reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Scene<'a> {
+    pub body: &'a Body,
+    pub grips: &'a Grips,
+    pub stresses: &'a [Voigt],
+    /// The external force on every unknown.
+    pub forces: &'a [f64],
+}
+
+pub(crate) struct Starts {
+    /// Which connected piece of crackable material each cell is in; filled when a first crack starts.
+    pieces: Vec<u32>,
+    /// Cells that were found too near a committed crack, as they will always be.
+    shadowed: Vec<bool>,
+    /// Whether any cell is clear of the point loads. In a model of a few cells none is, and all may crack.
+    has_room: Option<bool>,
+    /// The cells that tie for the largest demand, after [`Self::demand`].
+    best: Vec<u32>,
+}
+
+impl Starts {
+    pub fn new(body: &Body) -> Self {
+        Self {
+            pieces: Vec::new(),
+            shadowed: vec![false; body.cell_count()],
+            has_room: None,
+            best: Vec::new(),
+        }
+    }
+
+    /// The largest ratio of a stress to the level at which a crack would start there.
+    pub fn demand(&mut self, scene: Scene, cracks: &Cracks) -> f64 {
+        let Scene { body, stresses, .. } = scene;
+        let cracked_pieces: Vec<u32> =
+            cracks.cracks.iter().map(|crack| self.pieces[crack.first_cell as usize]).collect();
+        let margin = |cell: usize| match cracked_pieces.as_slice() {
+            [] => 1.0,
+            pieces if pieces.contains(&self.pieces[cell]) => RIVAL_MARGIN,
+            _ => LATER_MARGIN,
+        };
+
+        let (mut suspects, mut screened) = (Vec::new(), 0.0_f64);
+        for block in &body.blocks {
+            let Some(law) = &body.parts[block.part].crack else { continue };
+            let strength = law.softening().strength();
+            let chunks =
+                stresses[block.cells.clone()].par_chunks(8192).enumerate().map(|(chunk, stresses)| {
+                    let (mut suspects, mut screened) = (Vec::new(), 0.0_f64);
+                    for (cell, stress) in (block.cells.start + chunk * 8192..).zip(stresses) {
+                        let bound = principal_bound(stress);
+                        if bound < SCREEN * strength {
+                            screened = screened.max(bound / strength);
+                        } else if !self.shadowed[cell] && cracks.get(cell as u32).is_none() {
+                            let limit = strength * margin(cell);
+                            suspects.push((bound / limit, limit, cell as u32));
+                        }
+                    }
+                    (suspects, screened)
+                });
+            for (more, largest) in chunks.collect::<Vec<_>>() {
+                suspects.extend(more);
+                screened = screened.max(largest);
+            }
+        }
+
+        suspects.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.2.cmp(&b.2)));
+        let (mut largest, mut eligible) = (screened, Vec::new());
+        for (bound, limit, cell) in suspects {
+            if bound < largest * (1.0 - TIE) {
+                break;
+            }
+            let stress = largest_principal(&stresses[cell as usize], body.dimension).0;
+            if stress / limit >= largest * (1.0 - TIE) && self.is_clear(scene, cracks, cell, stress) {
+                largest = largest.max(stress / limit);
+                eligible.push((stress / limit, cell));
+            }
+        }
+        self.best = eligible
+            .iter()
+            .filter(|(demand, _)| *demand >= largest * (1.0 - TIE))
+            .map(|&(_, cell)| cell)
+            .collect();
+        largest
+    }
+
+    /// Starts a crack if the stresses call for one, and tells whether it did.
+    pub fn start(&mut self, scene: Scene, cracks: &mut Cracks, front: &mut Front) -> bool {
+        let body = scene.body;
+        if self.demand(scene, cracks) < 1.0 - ROUND_OFF {
+            return false;
+        }
+        let cell = self.farthest_from_grips(scene);
+        if self.pieces.is_empty() {
+            self.pieces = pieces(body);
+        }
+        let normal = largest_principal(&front.smoothed(body, scene.stresses, cell), body.dimension).1;
+        let plane = Plane { normal, size: local_size(body, cell) };
+        let crack = cracks.cracks.len();
+        cracks.cracks.push(Crack { first_cell: cell, ..Crack::default() });
+
+        let middle = body.centroids[cell as usize];
+        let attempts = boundary_start(scene, cracks, cell, &plane).into_iter().chain([(cell, middle)]);
+        for (cell, origin) in attempts {
+            let level = |node: u32| normal.dot(&(body.point(node) - origin));
+            let nodes = body.mesh.nodes(cell);
+            let settled =
+                |node: &u32| super::notch::settle(body, &plane, *node, level(*node), &|_| None).level > 0.0;
+            if nodes.iter().any(settled) && !nodes.iter().all(settled) {
+                nodes.iter().for_each(|&node| cracks.place_node(body, crack, &plane, node, level(node)));
+                cracks.cut(body, crack, cell, &normal);
+                return true;
+            }
+        }
+        // The cell is a sliver along a free face, so the rules of the boundary must give way.
+        for &node in body.mesh.nodes(cell) {
+            let level = normal.dot(&(body.point(node) - middle));
+            let level = if level == 0.0 { f64::MIN_POSITIVE } else { level };
+            cracks.set_level(crack, node, super::NodeLevel { level, notch_share: None });
+        }
+        cracks.cut(body, crack, cell, &normal);
+        true
+    }
+
+    fn is_clear(&mut self, scene: Scene, cracks: &Cracks, cell: u32, stress: f64) -> bool {
+        let Scene { body, grips, forces, .. } = scene;
+        let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroids[cell as usize]);
+        let Some(law) = &part.crack else { return false };
+        let softening = law.softening();
+        let length = part.young * softening.characteristic_opening() / softening.strength();
+        let spacing = (CLEARANCE * size).max(CRACK_SPACING * length);
+        let near = cracks.cells.iter().position(|cut| {
+            self.pieces[cut.cell as usize] == self.pieces[cell as usize]
+                && (body.centroids[cut.cell as usize] - middle).norm_squared() < spacing * spacing
+        });
+        if let Some(place) = near {
+            self.shadowed[cell as usize] = place < cracks.committed.cells;
+            return false;
+        }
+
+        // A point that pulls would tear out at a load that falls to nothing as the mesh is refined.
+        let side_force = stress * part.solid.thickness() * size.powi(body.dimension as i32 - 1);
+        let threatens = |&node: &u32| {
+            (body.point(node) - middle).norm() < CLEARANCE * size
+                && body.at_node(forces, node).norm() > SIGNIFICANT_FORCE * side_force
+        };
+        !grips.concentrated.iter().any(threatens)
+            || !*self.has_room.get_or_insert_with(|| has_room(body, grips))
+    }
+
+    /// In a uniform stress every cell ties, and the grips are where the real stress would be least uniform.
+    fn farthest_from_grips(&self, Scene { body, grips, .. }: Scene) -> u32 {
+        let distance = |&cell: &u32| {
+            let to = |&node: &u32| (body.point(node) - body.centroids[cell as usize]).norm_squared();
+            grips.nodes.iter().map(to).fold(f64::INFINITY, f64::min)
+        };
+        let distances: Vec<f64> = self.best.par_iter().map(distance).collect();
+        let farthest = distances.iter().copied().fold(0.0, f64::max);
+        let ties =
+            self.best.iter().zip(distances).filter(|(_, distance)| *distance >= farthest * (1.0 - TIE));
+        ties.map(|(&cell, _)| cell)
+            .min_by_key(|&cell| body.mesh.cell_label(cell))
+            .expect("a demand has a cell")
+    }
+}
+
+fn has_room(body: &Body, grips: &Grips) -> bool {
+    (0..body.cell_count() as u32).filter(|&cell| body.part(cell).crack.is_some()).any(|cell| {
+        let clearance = CLEARANCE * local_size(body, cell);
+        grips
+            .concentrated
+            .iter()
+            .all(|&node| (body.point(node) - body.centroids[cell as usize]).norm() >= clearance)
+    })
+}
+
+/// For a cell on the boundary: a point just outside its notch root or most stressed boundary node, and the
+/// most stressed cell at that node that a plane through the point cuts.
+fn boundary_start(scene: Scene, cracks: &Cracks, cell: u32, plane: &Plane) -> Option<(u32, Vector)> {
+    let Scene { body, stresses, .. } = scene;
+    let open = |node: u32| {
+        let around = body.adjacency.around(node).iter().copied();
+        around.filter(|&cell| body.part(cell).crack.is_some() && cracks.get(cell).is_none())
+    };
+    let tension = |cell: u32| normal_stress(&stresses[cell as usize], &plane.normal);
+    let nodal_tension = |node: u32| open(node).map(tension).sum::<f64>() / open(node).count() as f64;
+    // The first of those that tie wins, so that round-off does not choose.
+    let beats = |challenger: f64, holder: f64| challenger > holder + TIE * holder.abs();
+
+    let corners = body.mesh.nodes(cell).iter().filter_map(|&node| Some((node, Corner::at(body, node)?)));
+    let (node, corner) = corners.reduce(|best, next| {
+        let same_kind = next.1.is_notch == best.1.is_notch;
+        let better =
+            if same_kind { beats(nodal_tension(next.0), nodal_tension(best.0)) } else { next.1.is_notch };
+        if better { next } else { best }
+    })?;
+    let origin = body.point(node) - corner.passing_level(plane) * plane.normal;
+    let is_cut = |&cell: &u32| {
+        let positive = |&node: &u32| plane.normal.dot(&(body.point(node) - origin)) > 0.0;
+        body.mesh.nodes(cell).iter().any(positive) && !body.mesh.nodes(cell).iter().all(positive)
+    };
+    let first = open(node)
+        .filter(is_cut)
+        .reduce(|best, next| if beats(tension(next), tension(best)) { next } else { best })?;
+    Some((first, origin))
+}
+
+fn pieces(body: &Body) -> Vec<u32> {
+    let mut pieces = vec![u32::MAX; body.cell_count()];
+    for seed in 0..body.cell_count() as u32 {
+        let mut stack = vec![seed];
+        while let Some(cell) = stack.pop() {
+            if pieces[cell as usize] == u32::MAX && body.part(cell).crack.is_some() {
+                pieces[cell as usize] = seed;
+                stack.extend(body.sides(cell).filter_map(|side| body.across(side)));
+            }
+        }
+    }
+    pieces
+}

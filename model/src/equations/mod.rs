@@ -1,0 +1,86 @@
+//! The equilibrium equations of one stage, on the whole body or on the zone of its cracks alone.
+
+mod drive;
+mod whole;
+mod zone;
+
+use snapback_continuation::{Failure, Increment};
+use snapback_solver_core::{Matrix, Profile, SolveError, Symmetry};
+
+use crate::body::Body;
+use crate::cracks::Cracks;
+use crate::stiffness::Sparsity;
+pub(crate) use drive::{Drive, Elastic, row_product};
+pub(crate) use whole::Whole;
+pub(crate) use zone::Zone;
+
+/// What the equations are made of.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms<'a> {
+    pub body: &'a Body,
+    pub sparsity: &'a Sparsity,
+    /// The stiffness of the intact body, on all unknowns.
+    pub stiffness: &'a Matrix,
+    pub drive: &'a Drive<'a>,
+    pub cracks: &'a Cracks,
+    pub profile: &'a Profile,
+}
+
+/// The displacements of all unknowns, of which a form of the equations need only keep some up to date.
+pub(crate) struct Motion {
+    pub displacements: Vec<f64>,
+    pub load_factor: f64,
+}
+
+/// A form of the equations. It is chosen once per step, so a dynamic call costs nothing.
+pub(crate) trait Equations: Send {
+    /// The unknown of the body behind each unknown of the equations.
+    fn unknowns(&self) -> &[u32];
+
+    /// The inverse of [`Self::unknowns`].
+    fn position(&self, unknown: usize) -> Option<usize>;
+
+    /// Overwrites the residual, given the cracks' trial state. Returns the quantity that works on the loading:
+    /// the reaction to its motions if it has any, else the displacement under its forces.
+    fn residual(&mut self, terms: Terms, motion: &Motion, residual: &mut Vec<f64>) -> f64;
+
+    /// Solves the tangent, bordered by the derivative by the load factor and by `row`.
+    fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError>;
+
+    /// The gradient of the displacement under the loading's forces.
+    fn displacement_gradient(&self, terms: Terms) -> Increment;
+
+    /// Brings the displacements of `wanted`, or of all unknowns, up to date with the last residual.
+    fn recover(&mut self, _motion: &mut Motion, _wanted: Option<&[u32]>) {}
+
+    /// Takes in the unknowns of cells that have been cut.
+    fn include(&mut self, _terms: Terms) -> Result<(), SolveError> {
+        Ok(())
+    }
+
+    /// Extends an increment from before an [`Self::include`].
+    fn lift(&self, _increment: &mut Increment) {}
+
+    /// Whether the equations of the whole body would now be cheaper.
+    fn is_outgrown(&self, _terms: Terms) -> bool {
+        false
+    }
+
+    /// Gives up the factorised intact body, if there is one, for the next stage.
+    fn into_elastic(self: Box<Self>) -> Option<Elastic> {
+        None
+    }
+}
+
+impl Terms<'_> {
+    fn symmetry(&self) -> Symmetry {
+        if self.cracks.is_symmetric() { Symmetry::Symmetric } else { Symmetry::Unsymmetric }
+    }
+}
+
+pub(crate) fn failure(error: SolveError) -> Failure {
+    match error {
+        SolveError::OutOfMemory { .. } => Failure::Fatal(error.to_string()),
+        _ => Failure::Retry(error.to_string()),
+    }
+}

@@ -1,0 +1,86 @@
+//! A checked model.
+
+use snapback_mesh::Mesh;
+use snapback_solver_core::Profile;
+
+use crate::body::Body;
+use crate::description::Description;
+use crate::error::{InputError, RunError};
+use crate::results::Size;
+use crate::setup::monitors::Monitor;
+use crate::setup::parts::{build_body, check_space};
+use crate::setup::regions::Regions;
+use crate::setup::sets::Sets;
+use crate::setup::stages::{Stage, build_stages};
+use crate::stiffness::Sparsity;
+
+/// A mesh with its materials, supports and stages, checked and ready to simulate.
+pub struct Model {
+    mesh: Mesh,
+    result_cells: Vec<u32>,
+    pub(crate) body: Body,
+    pub(crate) monitors: Vec<Monitor>,
+    pub(crate) stages: Vec<Stage>,
+    /// Whether work that has not changed may be kept from one iteration to the next.
+    pub(crate) reuse: bool,
+}
+
+impl Model {
+    /// Checks everything that can be checked without a factorisation.
+    pub fn new(mesh: Mesh, description: &Description) -> Result<Self, InputError> {
+        check_space(&mesh, description.space)?;
+        let sets = Sets::new(&mesh, &description.sets)?;
+        let body = build_body(&mesh, &sets, description)?;
+        let regions = Regions { user: &mesh, sets: &sets, body: &body };
+        let monitors = description
+            .monitors
+            .iter()
+            .map(|(name, given)| Monitor::new(&regions, name, given))
+            .collect::<Result<Vec<_>, _>>()?;
+        let stages = build_stages(&regions, description, &monitors)?;
+        let result_cells = sets.all_cells().to_vec();
+        Ok(Self {
+            mesh,
+            result_cells,
+            body,
+            monitors,
+            stages,
+            reuse: description.solver.reuse.unwrap_or(true),
+        })
+    }
+
+    /// The mesh as it was given.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// The cells of [`Self::mesh`] that have fields, in the order of the fields.
+    pub fn result_cells(&self) -> &[u32] {
+        &self.result_cells
+    }
+
+    /// The names of the monitors, in the order of their values.
+    pub fn monitor_names(&self) -> Vec<&str> {
+        self.monitors.iter().map(|monitor| monitor.name.as_str()).collect()
+    }
+
+    /// The number of unknowns that are free in the first stage.
+    pub fn unknowns(&self) -> usize {
+        self.stages[0].loading.grips.held.iter().filter(|&&held| !held).count()
+    }
+
+    /// Whether any part has a material that can crack.
+    pub fn can_crack(&self) -> bool {
+        self.body.parts.iter().any(|part| part.crack.is_some())
+    }
+
+    /// The number of stages.
+    pub fn stage_count(&self) -> usize {
+        self.stages.len()
+    }
+
+    /// Orders the unknowns, to tell the size of the factor and the memory to expect.
+    pub fn size(&self) -> Result<Size, RunError> {
+        Ok(Sparsity::new(&self.body, &Profile::default())?.size(self))
+    }
+}

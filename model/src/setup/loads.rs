@@ -1,0 +1,229 @@
+//! Supports and loads as nodal vectors.
+
+use snapback_materials::tensor::Vector;
+
+use super::regions::{Region, Regions};
+use super::{check_dof, vector};
+use crate::body::{Body, Side, with_geometry};
+use crate::description::{Dof, Load, Support};
+use crate::error::{InputError, Key};
+
+/// Where the body is gripped or loaded, by the supports and the stages so far.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Grips {
+    /// For each unknown, whether it is prescribed. Once it is, it stays so.
+    pub held: Vec<bool>,
+    /// Every node of a support or of a load other than gravity.
+    pub nodes: Vec<u32>,
+    /// Those of them that stand for a point or a line, not a surface.
+    pub concentrated: Vec<u32>,
+}
+
+/// The loads of one stage at a load factor of 1.
+#[derive(Debug, Clone)]
+pub(crate) struct Loading {
+    pub forces: Vec<f64>,
+    /// The unknowns that move, ascending, and how far.
+    pub motions: Vec<(u32, f64)>,
+    pub grips: Grips,
+}
+
+impl Grips {
+    pub fn of_supports(regions: &Regions, supports: &[Support]) -> Result<Self, InputError> {
+        let body = regions.body;
+        let mut grips = Self { held: vec![false; body.unknown_count()], ..Self::default() };
+        for (index, support) in supports.iter().enumerate() {
+            let key = Key::new("supports").at(index);
+            let region = regions.get(&key.at("on"), &support.on)?;
+            if support.fix.is_empty() {
+                return Err(key
+                    .at("fix")
+                    .error("the list is empty; name the unknowns to fix, as in [\"ux\"]"));
+            }
+            for (index, &dof) in support.fix.iter().enumerate() {
+                check_dof(&key.at("fix").at(index), body, dof, dof.name())?;
+                region.nodes.iter().for_each(|&node| grips.held[body.unknown(node, dof)] = true);
+            }
+            grips.add(body, &region);
+        }
+        Ok(grips)
+    }
+
+    fn add(&mut self, body: &Body, region: &Region) {
+        let merge = |nodes: &mut Vec<u32>| {
+            nodes.extend(&region.nodes);
+            nodes.sort_unstable();
+            nodes.dedup();
+        };
+        merge(&mut self.nodes);
+        if region.is_concentrated(body) {
+            merge(&mut self.concentrated);
+        }
+    }
+}
+
+impl Loading {
+    /// `supported` tells the unknowns that supports fix; `grips` adds those of the earlier stages.
+    pub fn new(
+        regions: &Regions,
+        key: &Key,
+        loads: &[Load],
+        supported: &[bool],
+        grips: Grips,
+    ) -> Result<Self, InputError> {
+        let body = regions.body;
+        let mut loading = Self { forces: vec![0.0; body.unknown_count()], motions: Vec::new(), grips };
+        let mut motions = vec![None; body.unknown_count()];
+        for (index, load) in loads.iter().enumerate() {
+            let key = key.at(index);
+            let is_nodal = Dof::ALL.iter().any(|&dof| load.motion(dof).or(load.force(dof)).is_some());
+            let grips_body = is_nodal || load.pressure.is_some() || load.traction.is_some();
+            if !grips_body && load.gravity.is_none() {
+                return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `traction` or `gravity`"));
+            }
+            let Some(name) = load.on.as_deref().or((!grips_body).then_some("all")) else {
+                return Err(key.at("on").error("this load does not say where it acts; add on = \"SET\""));
+            };
+            let region = regions.get(&key.at("on"), name)?;
+            if grips_body {
+                loading.grips.add(body, &region);
+            }
+            prescribe(body, &key, load, &region, supported, &mut motions)?;
+            loading.add_forces(body, &key, load, &region)?;
+        }
+
+        for (unknown, motion) in motions.into_iter().enumerate() {
+            loading.grips.held[unknown] |= motion.is_some();
+            loading
+                .motions
+                .extend(motion.filter(|&motion| motion != 0.0).map(|motion| (unknown as u32, motion)));
+        }
+        let pushes =
+            loading.forces.iter().zip(&loading.grips.held).any(|(&force, &held)| force != 0.0 && !held);
+        if loading.motions.is_empty() && !pushes {
+            return Err(key.error(
+                "these loads move nothing: they are zero, or act only on unknowns that a support or an \
+                 earlier stage holds; give the stage a load",
+            ));
+        }
+        Ok(loading)
+    }
+
+    fn add_forces(&mut self, body: &Body, key: &Key, load: &Load, region: &Region) -> Result<(), InputError> {
+        for dof in Dof::ALL {
+            let Some(total) = load.force(dof) else { continue };
+            let key = key.at(dof.force_name());
+            check_dof(&key, body, dof, dof.force_name())?;
+            if load.motion(dof).is_some() {
+                return Err(
+                    key.error(format!("`{}` is prescribed here too; give one of the two", dof.name()))
+                );
+            }
+            let shares: Vec<(u32, f64)> = if region.faces.is_empty() {
+                region.nodes.iter().map(|&node| (node, 1.0)).collect()
+            } else {
+                region
+                    .faces
+                    .iter()
+                    .flat_map(|&side| body.side_shares(side))
+                    .map(|(node, area, _)| (node, area))
+                    .collect()
+            };
+            let sum: f64 = shares.iter().map(|(_, share)| share).sum();
+            shares
+                .into_iter()
+                .for_each(|(node, share)| self.forces[body.unknown(node, dof)] += total * share / sum);
+        }
+        if let Some(pressure) = load.pressure {
+            let key = key.at("pressure");
+            let sides = surface(body, &key, region)?;
+            if sides.iter().any(|&side| body.across(side).is_some()) {
+                return Err(key.error(
+                    "the set has faces inside the body, where pressure has no direction; use `traction`",
+                ));
+            }
+            for (node, _, outward) in sides.into_iter().flat_map(|side| body.side_shares(side)) {
+                body.add_at_node(&mut self.forces, node, &(-pressure * outward));
+            }
+        }
+        if let Some(traction) = &load.traction {
+            let key = key.at("traction");
+            let traction = vector(&key, traction, body.dimension)?;
+            for (node, area, _) in
+                surface(body, &key, region)?.into_iter().flat_map(|side| body.side_shares(side))
+            {
+                body.add_at_node(&mut self.forces, node, &(area * traction));
+            }
+        }
+        if let Some(gravity) = &load.gravity {
+            let key = key.at("gravity");
+            self.add_weight(body, &key, region, &vector(&key, gravity, body.dimension)?)?;
+        }
+        Ok(())
+    }
+
+    fn add_weight(
+        &mut self,
+        body: &Body,
+        key: &Key,
+        region: &Region,
+        gravity: &Vector,
+    ) -> Result<(), InputError> {
+        if region.cells.is_empty() {
+            return Err(
+                key.error("the set has no solid cells to weigh; name one that has, or leave out `on`")
+            );
+        }
+        for &cell in &region.cells {
+            let part = body.part(cell);
+            let density = part.density.ok_or_else(|| {
+                key.error(format!("gravity needs a mass; add `density` to the material `{}`", part.material))
+            })?;
+            with_geometry!(body.block(cell).shape, |G, N| {
+                let volumes = part.solid.volume_shares::<G, N>(&body.corners(cell as usize));
+                for (&node, volume) in body.mesh.nodes(cell).iter().zip(volumes) {
+                    body.add_at_node(&mut self.forces, node, &(density * volume * gravity));
+                }
+            });
+        }
+        Ok(())
+    }
+}
+
+fn surface(body: &Body, key: &Key, region: &Region) -> Result<Vec<Side>, InputError> {
+    let sides = region.surface(body);
+    if sides.is_empty() {
+        return Err(
+            key.error("the set has no faces to act on; name a boundary, or give a force such as `fy`")
+        );
+    }
+    Ok(sides)
+}
+
+fn prescribe(
+    body: &Body,
+    key: &Key,
+    load: &Load,
+    region: &Region,
+    supported: &[bool],
+    motions: &mut [Option<f64>],
+) -> Result<(), InputError> {
+    for dof in Dof::ALL {
+        let Some(motion) = load.motion(dof) else { continue };
+        let (key, name) = (key.at(dof.name()), dof.name());
+        check_dof(&key, body, dof, name)?;
+        for &node in &region.nodes {
+            let unknown = body.unknown(node, dof);
+            let conflict = if supported[unknown] && motion != 0.0 {
+                "a support fixes it"
+            } else if motions[unknown].replace(motion).is_some_and(|other| other != motion) {
+                "another load of this stage gives it a different value"
+            } else {
+                continue;
+            };
+            let node = body.show_node(node);
+            return Err(key.error(format!("`{name}` of {node} is prescribed here, but {conflict}; take the node out of one of the two sets")));
+        }
+    }
+    Ok(())
+}

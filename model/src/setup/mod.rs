@@ -1,0 +1,37 @@
+//! From a description to a checked model. Every error names its key in the model file.
+
+pub(crate) mod loads;
+pub(crate) mod monitors;
+pub(crate) mod parts;
+pub(crate) mod regions;
+pub(crate) mod sets;
+pub(crate) mod stages;
+
+use snapback_materials::tensor::Vector;
+
+use crate::body::Body;
+use crate::description::Dof;
+use crate::error::{InputError, Key};
+
+fn vector(key: &Key, components: &[f64], dimension: usize) -> Result<Vector, InputError> {
+    if components.len() != dimension {
+        let given = components.len();
+        return Err(
+            key.error(format!("this has {given} components, but a {dimension}d model needs {dimension}"))
+        );
+    }
+    Ok(Vector::from_fn(|axis, _| components.get(axis).copied().unwrap_or(0.0)))
+}
+
+/// `name` is how the user wrote the unknown, which for a load may be its force.
+fn check_dof(key: &Key, body: &Body, dof: Dof, name: &str) -> Result<(), InputError> {
+    if body.dofs().contains(&dof) {
+        return Ok(());
+    }
+    let valid: Vec<&str> = body.dofs().iter().map(|dof| dof.name()).collect();
+    Err(key.error(format!(
+        "`{name}` does not apply: the nodes of a {}d solid have only the unknowns {}",
+        body.dimension,
+        valid.join(", ")
+    )))
+}

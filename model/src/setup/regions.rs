@@ -1,0 +1,93 @@
+//! A named set in the terms of the body: its nodes, its cells and the sides of cells that it covers.
+
+use snapback_mesh::Mesh;
+
+use super::sets::Sets;
+use crate::body::{Body, Side};
+use crate::error::{InputError, Key};
+
+pub(crate) struct Region {
+    /// Sorted.
+    pub nodes: Vec<u32>,
+    pub cells: Vec<u32>,
+    /// The faces that the set has as such. A list of nodes has none.
+    pub faces: Vec<Side>,
+}
+
+pub(crate) struct Regions<'a> {
+    pub user: &'a Mesh,
+    pub sets: &'a Sets<'a>,
+    pub body: &'a Body,
+}
+
+impl Regions<'_> {
+    /// The region that the value at `key` names.
+    pub fn get(&self, key: &Key, name: &str) -> Result<Region, InputError> {
+        let Self { user, body, .. } = *self;
+        let set = self.sets.get(key, name)?;
+        let in_body = |&node: &u32| {
+            body.node_from_user(node).ok_or_else(|| {
+                key.error(format!(
+                    "node {} of the set `{name}` belongs to no solid cell; embed its point or curve in the \
+                     meshed surface or volume",
+                    user.node_label(node)
+                ))
+            })
+        };
+        let mut nodes = set.members.nodes.iter().map(in_body).collect::<Result<Vec<u32>, _>>()?;
+        nodes.sort_unstable();
+        let cells = set.members.cells.iter().filter_map(|&cell| body.cell_from_user(cell)).collect();
+        let mut region = Region { nodes, cells, faces: Vec::new() };
+
+        if set.is_box {
+            region.faces = region.covered_boundary(body);
+            if region.faces.is_empty() && region.cells.is_empty() {
+                region.faces = region.covered(body, |side| body.across(side) > Some(side.cell));
+            }
+        }
+        for &face in
+            set.members.cells.iter().filter(|&&cell| user.shape(cell).dimension() + 1 == body.dimension)
+        {
+            let corners = user.nodes(face).iter().map(in_body).collect::<Result<Vec<u32>, _>>()?;
+            let matches = |&side: &Side| {
+                let mut nodes = body.side_nodes(side);
+                nodes.clone().count() == corners.len() && nodes.all(|node| corners.contains(&node))
+            };
+            region.faces.push(body.sides_at(corners[0]).find(matches).ok_or_else(|| {
+                key.error(format!(
+                    "cell {} of the set `{name}` is not a side of any solid cell; mesh the two together",
+                    user.cell_label(face)
+                ))
+            })?);
+        }
+        Ok(region)
+    }
+}
+
+impl Region {
+    /// The region's own faces, or else the boundary that its nodes cover.
+    pub fn surface(&self, body: &Body) -> Vec<Side> {
+        if self.faces.is_empty() { self.covered_boundary(body) } else { self.faces.clone() }
+    }
+
+    /// Whether a force on the region gives a stress that grows without bound as the mesh is refined.
+    pub fn is_concentrated(&self, body: &Body) -> bool {
+        self.cells.is_empty() && self.surface(body).is_empty()
+    }
+
+    fn covered_boundary(&self, body: &Body) -> Vec<Side> {
+        self.covered(body, |side| body.across(side).is_none())
+    }
+
+    fn covered(&self, body: &Body, wanted: impl Fn(Side) -> bool) -> Vec<Side> {
+        let mut sides = Vec::new();
+        for &node in &self.nodes {
+            // Each side is taken at its lowest node, so once.
+            let belongs = |other: u32| other >= node && self.nodes.binary_search(&other).is_ok();
+            sides.extend(
+                body.sides_at(node).filter(|&side| wanted(side) && body.side_nodes(side).all(belongs)),
+            );
+        }
+        sides
+    }
+}

@@ -1,0 +1,124 @@
+//! The named sets of the user's mesh, with those that the model file adds.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use indexmap::IndexMap;
+use snapback_materials::tensor::Vector;
+use snapback_mesh::{Mesh, Set};
+
+use super::vector;
+use crate::description::SetRule;
+use crate::error::{InputError, Key, suggest};
+
+/// Meshers write 989.9999999998 for 990, so places closer than this share of the mesh's size are the same.
+const PLACE_TOLERANCE: f64 = 1e-9;
+
+pub(crate) struct NamedSet<'a> {
+    pub members: Cow<'a, Set>,
+    /// A box also holds the sides of cells that lie wholly in it, whether or not the mesh lists them.
+    pub is_box: bool,
+}
+
+pub(crate) struct Sets<'a> {
+    named: IndexMap<&'a str, NamedSet<'a>>,
+}
+
+impl<'a> Sets<'a> {
+    pub fn new(mesh: &'a Mesh, rules: &'a IndexMap<String, SetRule>) -> Result<Self, InputError> {
+        let listed = |members| NamedSet { members, is_box: false };
+        let mut named: IndexMap<&str, NamedSet> =
+            mesh.sets().iter().map(|(name, set)| (name.as_str(), listed(Cow::Borrowed(set)))).collect();
+        let all = highest_dimension(mesh);
+        let mut added = Vec::new();
+        for (name, rule) in rules {
+            let key = Key::new("sets").at(name);
+            if name == "all" || named.contains_key(name.as_str()) {
+                return Err(key.error(format!("the mesh already has a set `{name}`; choose another name")));
+            }
+            let members = Cow::Owned(select(mesh, &all, rule, &key)?);
+            added.push((name.as_str(), NamedSet { members, is_box: matches!(rule, SetRule::Box(_)) }));
+        }
+        named.insert("all", listed(Cow::Owned(all)));
+        named.extend(added);
+        Ok(Self { named })
+    }
+
+    /// The set that the value at `key` names.
+    pub fn get(&self, key: &Key, name: &str) -> Result<&NamedSet<'a>, InputError> {
+        let set = self.named.get(name).ok_or_else(|| {
+            key.error(format!("there is no set `{name}`; {}", suggest(name, self.named.keys().copied())))
+        })?;
+        if set.members.nodes.is_empty() {
+            return Err(key.error(format!("the set `{name}` is empty; give its group members in the mesh")));
+        }
+        Ok(set)
+    }
+
+    /// Every cell of the highest dimension.
+    pub fn all_cells(&self) -> &[u32] {
+        &self.named["all"].members.cells
+    }
+}
+
+fn highest_dimension(mesh: &Mesh) -> Set {
+    let dimension = mesh.dimension();
+    let cells: Vec<u32> =
+        (0..mesh.cell_count() as u32).filter(|&cell| mesh.shape(cell).dimension() == dimension).collect();
+    let mut used = vec![false; mesh.points().len()];
+    cells.iter().flat_map(|&cell| mesh.nodes(cell)).for_each(|&node| used[node as usize] = true);
+    Set { nodes: (0..used.len() as u32).filter(|&node| used[node as usize]).collect(), cells }
+}
+
+/// Rules that go by position see only the nodes of `all`, since meshers also save construction points.
+fn select(mesh: &Mesh, all: &Set, rule: &SetRule, key: &Key) -> Result<Set, InputError> {
+    let dimension = mesh.dimension();
+    let [low, high] = mesh.bounds().map(Vector::from);
+    let tolerance = PLACE_TOLERANCE * (high - low).norm();
+    let point = |node: u32| Vector::from(mesh.points()[node as usize]);
+    match rule {
+        SetRule::Near(target) => {
+            let target = vector(&key.at("near"), target, dimension)?;
+            let distance = |&node: &u32| (point(node) - target).rows(0, dimension).norm();
+            let least = all.nodes.iter().map(distance).fold(f64::INFINITY, f64::min);
+            let nearest = all.nodes.iter().find(|node| distance(node) <= least + tolerance);
+            Ok(Set { nodes: nearest.into_iter().copied().collect(), cells: Vec::new() })
+        }
+        SetRule::Box([first, second]) => {
+            let key = key.at("box");
+            let (first, second) = (vector(&key, first, dimension)?, vector(&key, second, dimension)?);
+            let (from, to) =
+                (first.inf(&second).add_scalar(-tolerance), first.sup(&second).add_scalar(tolerance));
+            let inside =
+                |&node: &u32| (0..dimension).all(|axis| (from[axis]..=to[axis]).contains(&point(node)[axis]));
+            let nodes: Vec<u32> = all.nodes.iter().copied().filter(inside).collect();
+            if nodes.is_empty() {
+                let corner = |corner: Vector| format!("{:?}", &corner.as_slice()[..dimension]);
+                let (low, high) = (corner(low), corner(high));
+                return Err(key.error(format!(
+                    "the box holds no node; widen it or use `near`. The mesh spans {low} to {high}"
+                )));
+            }
+            let cells =
+                all.cells.iter().copied().filter(|&cell| mesh.nodes(cell).iter().all(inside)).collect();
+            Ok(Set { nodes, cells })
+        }
+        SetRule::Nodes(labels) => {
+            let key = key.at("nodes");
+            let by_label: HashMap<u64, u32> =
+                (0..mesh.points().len() as u32).map(|node| (mesh.node_label(node), node)).collect();
+            let find = |(index, label): (usize, &u64)| {
+                let missing =
+                    || key.at(index).error(format!("the mesh has no node {label}; use its own numbers"));
+                by_label.get(label).copied().ok_or_else(missing)
+            };
+            let mut nodes = labels.iter().enumerate().map(find).collect::<Result<Vec<u32>, _>>()?;
+            if nodes.is_empty() {
+                return Err(key.error("the list is empty; name at least one node"));
+            }
+            nodes.sort_unstable();
+            nodes.dedup();
+            Ok(Set { nodes, cells: Vec::new() })
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Stages: their loads, their control and their end.
+
+use snapback_continuation::{Control, Goal};
+
+use super::loads::{Grips, Loading};
+use super::monitors::Monitor;
+use super::regions::Regions;
+use crate::description::{self, Description, Until};
+use crate::error::{InputError, Key, suggest};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Stage {
+    pub loading: Loading,
+    pub control: Control,
+    pub goal: Goal,
+    /// The monitor that the goal watches.
+    pub gauge: Option<usize>,
+}
+
+pub(crate) fn build_stages(
+    regions: &Regions,
+    description: &Description,
+    monitors: &[Monitor],
+) -> Result<Vec<Stage>, InputError> {
+    if description.stages.is_empty() {
+        return Err(Key::new("stages").error("there is no stage; add [[stages]] with its `loads`"));
+    }
+    let supports = Grips::of_supports(regions, &description.supports)?;
+    let can_crack = regions.body.parts.iter().any(|part| part.crack.is_some());
+    let mut stages: Vec<Stage> = Vec::new();
+    for (index, given) in description.stages.iter().enumerate() {
+        let key = Key::new("stages").at(index);
+        let grips = stages.last().map_or(&supports, |stage| &stage.loading.grips).clone();
+        let loading = Loading::new(regions, &key.at("loads"), &given.loads, &supports.held, grips)?;
+        let (goal, gauge) = match &given.until {
+            Some(until) => goal(&key.at("until"), until, monitors, can_crack)?,
+            None => (Goal::LoadFactor(1.0), None),
+        };
+        stages.push(Stage { loading, control: control(&key, given, goal)?, goal, gauge });
+    }
+    Ok(stages)
+}
+
+fn goal(
+    key: &Key,
+    until: &Until,
+    monitors: &[Monitor],
+    can_crack: bool,
+) -> Result<(Goal, Option<usize>), InputError> {
+    let require = |holds: bool, name: &str, message: &str| {
+        if holds { Ok(()) } else { Err(key.at(name).error(message)) }
+    };
+    match (until.load_factor, &until.monitor, until.reaches, until.load_drop, until.steps) {
+        (Some(factor), None, None, None, None) => {
+            require(
+                factor > 0.0,
+                "load_factor",
+                "the load factor must be above 0; to load the other way, change the signs of the loads",
+            )?;
+            Ok((Goal::LoadFactor(factor), None))
+        }
+        (None, Some(name), Some(value), None, None) => {
+            let names = || monitors.iter().map(|monitor| monitor.name.as_str());
+            let unknown = || {
+                key.at("monitor").error(format!("there is no monitor `{name}`; {}", suggest(name, names())))
+            };
+            Ok((Goal::Gauge(value), Some(names().position(|other| other == name).ok_or_else(unknown)?)))
+        }
+        (None, None, None, Some(share), None) => {
+            require(
+                share > 0.0 && share <= 1.0,
+                "load_drop",
+                "`load_drop` is a share of the peak load, so it must be above 0 and at most 1",
+            )?;
+            require(
+                can_crack,
+                "load_drop",
+                "the load can never drop, since no material can crack; give one a `crack`, or end the stage another way",
+            )?;
+            Ok((Goal::LoadDrop(share), None))
+        }
+        (None, None, None, None, Some(count)) => {
+            require(count > 0, "steps", "a stage needs at least 1 step")?;
+            Ok((Goal::Steps(count), None))
+        }
+        _ => Err(key.error(
+            "write exactly one of { load_factor = 1.0 }, { monitor = \"NAME\", reaches = VALUE }, \
+             { load_drop = 0.99 } and { steps = 10 }",
+        )),
+    }
+}
+
+fn control(key: &Key, given: &description::Stage, goal: Goal) -> Result<Control, InputError> {
+    let key = key.at("steps");
+    match (given.control, given.steps, goal) {
+        (description::Control::Auto, None, _) => Ok(Control::Auto),
+        (description::Control::Auto, Some(_), _) => Err(key.error(
+            "the automatic control picks its own steps; add control = \"load\" for equal steps, or write \
+             until = { steps = N } to end after N of them",
+        )),
+        (_, Some(0), _) => Err(key.error("a stage needs at least 1 step")),
+        (_, Some(steps), Goal::LoadFactor(factor)) => Ok(Control::Load(factor / steps as f64)),
+        (_, Some(steps), _) | (_, None, Goal::Steps(steps)) => Ok(Control::Load(1.0 / steps as f64)),
+        (_, None, _) => Err(key.error("control = \"load\" needs the number of steps; add steps = N")),
+    }
+}

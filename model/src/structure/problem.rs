@@ -1,0 +1,259 @@
+//! The structure as path-following sees it.
+
+use snapback_continuation::{Evaluation, Failure, Increment, Linearisation, Observation, Problem, Response};
+use snapback_materials::Update;
+use snapback_solver_core::Phase;
+
+use super::{State, Structure};
+use crate::cracks::{CutCell, Scene};
+use crate::equations::{Whole, failure, row_product};
+use crate::ledger::NodalState;
+
+/// The residual that counts as equilibrium, over the largest external forces so far.
+const TOLERANCE: f64 = 1e-6;
+/// The noise in a residual, over stiffness times displacement.
+const ROUND_OFF: f64 = 1e-14;
+/// The share of the body's energy scale below which a new stage's load curve says nothing.
+const LEAST_SCALE: f64 = 0.1;
+
+impl Problem for Structure<'_> {
+    fn size(&self) -> usize {
+        self.equations.unknowns().len()
+    }
+
+    fn evaluate(
+        &mut self,
+        increment: &Increment,
+        linearisation: Linearisation,
+    ) -> Result<Evaluation, Failure> {
+        let profile = self.state.profile.clone();
+        profile.time(Phase::Assembly, || self.evaluate_trial(increment, linearisation))
+    }
+
+    fn residual(&self) -> &[f64] {
+        &self.residual
+    }
+
+    fn solve(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
+        self.equations.solve(self.state.terms(&self.drive), row, rhs).map_err(failure)
+    }
+
+    fn displacement_gradient(&self) -> Increment {
+        if self.drive.moves() {
+            return Increment::of_load_factor(self.size(), 1.0);
+        }
+        self.equations.displacement_gradient(self.state.terms(&self.drive))
+    }
+
+    fn dissipation_gradient(&self) -> Increment {
+        let mut gradient = Increment::of_load_factor(self.size(), 0.0);
+        let density =
+            |cut: &CutCell| cut.trial.fracture_work_gradient * (cut.element.area() / cut.simplex.volume());
+        self.state.cracks.scatter(&self.state.model.body, density, |unknown, rate| {
+            match self.equations.position(unknown) {
+                Some(position) => gradient.unknowns[position] += rate,
+                None => gradient.load_factor += rate * self.drive.motion[unknown],
+            }
+        });
+        gradient
+    }
+
+    fn least_scale(&self) -> Response {
+        let energy = 2.0 * self.state.ledger.largest_stored;
+        if !self.intact_slope.is_normal() {
+            return Response::default();
+        }
+        Response {
+            load: LEAST_SCALE * (energy * self.intact_slope).sqrt(),
+            displacement: LEAST_SCALE * (energy / self.intact_slope).sqrt(),
+        }
+    }
+
+    fn observe(&mut self) -> Result<Observation, Failure> {
+        self.equations.recover(&mut self.state.trial, None);
+        self.find_external_forces();
+        let State { model, trial, trial_forces, .. } = &self.state;
+        let gauge = self
+            .stage
+            .gauge
+            .map_or(0.0, |index| model.monitors[index].read(&trial.displacements, trial_forces));
+        if !model.can_crack() {
+            return Ok(Observation { gauge, ..Observation::default() });
+        }
+        self.refuse_brittle_cells()?;
+
+        let State { model, profile, cracks, front, starts, stresses, trial, trial_forces, .. } =
+            &mut self.state;
+        let body = &model.body;
+        profile.time(Phase::Assembly, || stresses.refresh_all(body, cracks, &trial.displacements));
+        profile.time(Phase::Tracking, || {
+            let scene = Scene {
+                body,
+                grips: &self.stage.loading.grips,
+                stresses: &stresses.values,
+                forces: trial_forces,
+            };
+            let nucleation = starts.demand(scene, cracks);
+            front.update(body, cracks);
+            let opening = cracks.cells.iter().map(|cut| cut.trial.crack.utilisation).fold(0.0, f64::max);
+            let onset = nucleation.max(opening).max(front.onset(body, cracks, &stresses.values));
+            Ok(Observation { onset, nucleation, gauge })
+        })
+    }
+
+    fn grow(&mut self) -> Result<bool, Failure> {
+        let profile = self.state.profile.clone();
+        let mut grown = false;
+        while profile.time(Phase::Tracking, || self.advance_front()) {
+            grown = true;
+        }
+        if grown {
+            self.include_cut_cells()?;
+        }
+        Ok(grown)
+    }
+
+    fn nucleate(&mut self) -> Result<bool, Failure> {
+        let State { model, profile, cracks, front, starts, stresses, trial_forces, .. } = &mut self.state;
+        let (body, grips) = (&model.body, &self.stage.loading.grips);
+        let scene = Scene { body, grips, stresses: &stresses.values, forces: trial_forces };
+        if !profile.time(Phase::Tracking, || starts.start(scene, cracks, front)) {
+            return Ok(false);
+        }
+        if !self.grow()? {
+            self.include_cut_cells()?;
+        }
+        Ok(true)
+    }
+
+    fn commit(&mut self) {
+        let State { model, profile, cracks, stresses, trial, trial_forces, committed, ledger, .. } =
+            &mut self.state;
+        let intact =
+            profile.time(Phase::Assembly, || stresses.refresh_all(&model.body, cracks, &trial.displacements));
+        let stored = intact + cracks.stored_energy();
+        cracks.commit();
+        let reached = NodalState { displacements: trial.displacements.clone(), forces: trial_forces.clone() };
+        ledger.book(
+            committed,
+            &reached,
+            stored,
+            cracks.cells.iter().map(CutCell::dissipation).fold(0.0, |sum, part| sum + part),
+        );
+        *committed = reached;
+        self.load_factor = trial.load_factor;
+        self.state.force_scale =
+            self.state.force_scale.max(norm(self.state.committed.forces.iter().copied()));
+
+        let terms = self.state.terms(&self.drive);
+        if self.equations.is_outgrown(terms) {
+            self.equations = Box::new(Whole::new(terms, true));
+        }
+    }
+
+    fn rollback(&mut self) {
+        self.state.cracks.rollback();
+    }
+
+    fn lift(&self, increment: &mut Increment) {
+        self.equations.lift(increment);
+    }
+}
+
+impl Structure<'_> {
+    fn evaluate_trial(
+        &mut self,
+        increment: &Increment,
+        linearisation: Linearisation,
+    ) -> Result<Evaluation, Failure> {
+        let State { model, cracks, stresses, committed, trial, .. } = &mut self.state;
+        stresses.invalidate();
+        let unknowns = self.equations.unknowns().iter().map(|&unknown| unknown as usize);
+        for (unknown, change) in unknowns.clone().zip(&increment.unknowns) {
+            trial.displacements[unknown] = committed.displacements[unknown] + change;
+        }
+        trial.load_factor = self.load_factor + increment.load_factor;
+        self.drive.prescribe(trial.load_factor, &mut trial.displacements);
+        let update = match linearisation {
+            Linearisation::Consistent => Update::Consistent,
+            Linearisation::Secant => Update::Secant,
+            Linearisation::Frozen => Update::Frozen,
+        };
+        cracks
+            .evaluate(&model.body, &trial.displacements, update)
+            .map_err(|error| Failure::Retry(error.to_string()))?;
+
+        let state = &self.state;
+        let load_factor = state.trial.load_factor;
+        let noise = ROUND_OFF
+            * state.stiffness_scale
+            * norm(unknowns.map(|unknown| state.trial.displacements[unknown]));
+        let forces =
+            if state.force_scale > 0.0 { state.force_scale } else { load_factor.abs() * self.unit_force };
+        let conjugate = self.equations.residual(state.terms(&self.drive), &state.trial, &mut self.residual);
+        Ok(Evaluation {
+            error: norm(self.residual.iter().copied()) / (TOLERANCE * forces + noise).max(f64::MIN_POSITIVE),
+            dissipation: state.cracks.step_dissipation(),
+            response: self.drive.response(load_factor, conjugate),
+        })
+    }
+
+    /// The loads where the body is free, and where it is held whatever its cells push back with.
+    fn find_external_forces(&mut self) {
+        let State { model, stiffness, cracks, trial, trial_forces, .. } = &mut self.state;
+        for (unknown, force) in trial_forces.iter_mut().enumerate() {
+            *force = self.drive.force(unknown, trial.load_factor);
+        }
+        for &(unknown, _) in &self.drive.held {
+            trial_forces[unknown as usize] = row_product(stiffness, unknown as usize, &trial.displacements);
+        }
+        cracks.force_changes(&model.body, |unknown, force| {
+            if self.drive.is_held(unknown) {
+                trial_forces[unknown] += force;
+            }
+        });
+    }
+
+    /// One layer of growth, for which only the displacements near the front are recovered.
+    fn advance_front(&mut self) -> bool {
+        let State { model, cracks, front, stresses, trial, .. } = &mut self.state;
+        let body = &model.body;
+        front.update(body, cracks);
+        let stale = stresses.take_stale(front.watched_cells());
+        if !stale.is_empty() {
+            let mut nodes: Vec<u32> = stale.iter().flat_map(|&cell| body.mesh.nodes(cell)).copied().collect();
+            nodes.sort_unstable();
+            nodes.dedup();
+            let wanted: Vec<u32> =
+                nodes.iter().flat_map(|&node| body.unknowns(node)).map(|unknown| unknown as u32).collect();
+            self.equations.recover(trial, Some(&wanted));
+            stresses.refresh(body, cracks, &trial.displacements, &stale);
+        }
+        front.advance(body, cracks, &stresses.values)
+    }
+
+    fn include_cut_cells(&mut self) -> Result<(), Failure> {
+        self.equations
+            .include(self.state.terms(&self.drive))
+            .map_err(|error| Failure::Fatal(error.to_string()))
+    }
+
+    fn refuse_brittle_cells(&self) -> Result<(), Failure> {
+        let opens = |cut: &&CutCell| cut.trial.crack.state.largest_opening > 0.0;
+        let mut opening = self.state.cracks.cells.iter().filter(opens);
+        let Some(cut) = opening.find(|cut| cut.element.brittleness(&cut.law) >= 1.0) else { return Ok(()) };
+        let body = &self.state.model.body;
+        let size = cut.simplex.size();
+        Err(Failure::Fatal(format!(
+            "{} is too large for the softening of the material `{}`, and would release more than the fracture \
+             energy; refine the mesh there from a size of {size:.3e} to well under {:.3e}",
+            body.show_cell(cut.cell),
+            body.part(cut.cell).material,
+            size / cut.element.brittleness(&cut.law),
+        )))
+    }
+}
+
+fn norm(values: impl Iterator<Item = f64>) -> f64 {
+    values.map(|value| value * value).sum::<f64>().sqrt()
+}
