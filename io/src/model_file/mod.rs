@@ -1,0 +1,136 @@
+//! The model file: TOML and `--set` changes in, a checked model out, and every mistake traced to its line.
+
+mod convert;
+mod mesh_table;
+mod mistake;
+mod setting;
+mod source;
+mod verify_table;
+
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use snapback_model::{Description, InputError, Model};
+use toml::Value;
+
+use convert::convert;
+use mesh_table::MeshTable;
+use mistake::{Cause, Mistake};
+pub use source::ModelFileError;
+use source::Source;
+use verify_table::VerifyTable;
+pub use verify_table::{Crossing, Expectation, Quantity, Target, Verification};
+
+/// The newest `format` that this version reads.
+const FORMAT: u64 = 1;
+/// The top-level keys that are read here. All others belong to [`Description`].
+const OWN_KEYS: [&str; 5] = ["format", "title", "mesh", "output", "verify"];
+
+/// A model file that has been read and checked, with its mesh.
+pub struct ModelFile {
+    source: Source,
+    contents: Contents,
+}
+
+struct Contents {
+    title: Option<String>,
+    model: Model,
+    output: OutputTable,
+    verify: VerifyTable,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+struct OutputTable {
+    fields_every: usize,
+}
+
+impl Default for OutputTable {
+    fn default() -> Self {
+        Self { fields_every: 1 }
+    }
+}
+
+impl ModelFile {
+    /// Reads the file, applies each `KEY=VALUE` of `settings` in turn, and builds the model.
+    pub fn read(path: &Path, settings: &[String]) -> Result<Self, ModelFileError> {
+        let source = Source::read(path, settings)?;
+        let contents =
+            Contents::new(source.document()?, source.folder()).map_err(|mistake| source.explain(&mistake))?;
+        Ok(Self { source, contents })
+    }
+
+    /// The model's `title`.
+    pub fn title(&self) -> Option<&str> {
+        self.contents.title.as_deref()
+    }
+
+    /// The model, ready to be simulated.
+    pub fn model(&self) -> &Model {
+        &self.contents.model
+    }
+
+    /// Fields are written at every n-th step and the last; 0 means the last only.
+    pub fn fields_every(&self) -> usize {
+        self.contents.output.fields_every
+    }
+
+    /// The `[verify]` table, which is empty if the file has none.
+    ///
+    /// Its names are checked only here, so that it never stands in the way of running a changed example.
+    pub fn verification(&self) -> Result<Verification, ModelFileError> {
+        self.contents
+            .verify
+            .check(self.model())
+            .map_err(|mistake| self.source.explain(&mistake.within("verify")))
+    }
+
+    /// Traces a mistake that showed only later, such as a body free to move, to its line.
+    pub fn explain(&self, error: &InputError) -> ModelFileError {
+        self.source.explain(&error.into())
+    }
+}
+
+impl Contents {
+    fn new(mut document: Value, folder: &Path) -> Result<Self, Mistake> {
+        // First, because a newer file may hold keys that would be reported as misspelt.
+        check_format(take(&mut document, "format")?)?;
+        let title = take(&mut document, "title")?;
+        let mesh: Option<MeshTable> = take(&mut document, "mesh")?;
+        let output = take(&mut document, "output")?.unwrap_or_default();
+        let verify = take(&mut document, "verify")?.unwrap_or_default();
+        let description: Description = convert(&document).map_err(|mut mistake: Mistake| {
+            if let ([_], Cause::UnknownKey { valid, .. }) = (mistake.key.as_slice(), &mut mistake.cause) {
+                valid.extend(OWN_KEYS);
+            }
+            mistake
+        })?;
+        let mesh = mesh
+            .ok_or_else(|| {
+                Mistake::new("the table is missing; add [mesh] with `file`, or with `nodes` and `cells`")
+            })
+            .and_then(|table| table.build(folder))
+            .map_err(|mistake| mistake.within("mesh"))?;
+        let model = Model::new(mesh, &description).map_err(|error| Mistake::from(&error))?;
+        Ok(Self { title, model, output, verify })
+    }
+}
+
+/// Removes a top-level key from the document and converts its value.
+fn take<T: DeserializeOwned>(document: &mut Value, key: &str) -> Result<Option<T>, Mistake> {
+    let value = document.as_table_mut().and_then(|table| table.remove(key));
+    value.map(|value| convert(&value).map_err(|mistake| mistake.within(key))).transpose()
+}
+
+fn check_format(format: Option<u64>) -> Result<(), Mistake> {
+    let cause = match format {
+        None | Some(1..=FORMAT) => return Ok(()),
+        Some(0) => format!("there is no format 0; write {FORMAT}"),
+        Some(newer) => format!(
+            "the file was written for a newer version of Snapback: it has format {newer}, and this version \
+             reads up to {FORMAT}; update Snapback"
+        ),
+    };
+    Err(Mistake::at(&["format"], cause))
+}

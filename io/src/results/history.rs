@@ -1,0 +1,130 @@
+//! The history: a row of numbers for each converged step, in memory and in `history.csv`.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use snapback_model::{Energy, Model, Step};
+
+use crate::WriteError;
+
+/// The converged steps of a run, from step 0.
+#[derive(Debug, Clone, PartialEq)]
+pub struct History {
+    columns: Vec<String>,
+    steps: Vec<Step>,
+}
+
+impl History {
+    /// A history with the model's columns and no steps.
+    pub fn new(model: &Model) -> Self {
+        Self { columns: history_columns(model).into_iter().map(str::to_owned).collect(), steps: Vec::new() }
+    }
+
+    /// Appends a step.
+    pub fn push(&mut self, step: Step) {
+        self.steps.push(step);
+    }
+
+    /// The steps, in order.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// A monitor or any other column of `history.csv`, with a value for each step.
+    pub fn column(&self, name: &str) -> Option<Vec<f64>> {
+        let index = self.columns.iter().position(|column| column == name)?;
+        self.steps.iter().map(|step| row(step).nth(index)).collect()
+    }
+
+    /// The row where a column's magnitude is largest, and its value there.
+    pub fn peak(&self, name: &str) -> Option<(usize, f64)> {
+        self.column(name)?.into_iter().enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+    }
+
+    /// The steps of one stage, counted from 1, after the step that it starts from.
+    pub fn stage(&self, stage: usize) -> Self {
+        let first = self.steps.partition_point(|step| step.stage < stage);
+        let end = self.steps.partition_point(|step| step.stage <= stage);
+        let steps = if first < end { self.steps[first.saturating_sub(1)..end].to_vec() } else { Vec::new() };
+        Self { columns: self.columns.clone(), steps }
+    }
+
+    /// The largest imbalance of the energy ledger at any step, as a share of the largest work.
+    pub fn imbalance_share(&self) -> f64 {
+        // Unlike `f64::max`, this order lets a NaN win.
+        let largest = |term: fn(&Energy) -> f64| {
+            self.steps.iter().map(|step| term(&step.energy).abs()).max_by(f64::total_cmp).unwrap_or(0.0)
+        };
+        let imbalance = largest(Energy::imbalance);
+        if imbalance == 0.0 { 0.0 } else { imbalance / largest(|energy| energy.external_work) }
+    }
+}
+
+pub(crate) fn history_columns(model: &Model) -> Vec<&str> {
+    [&Step::LEADING_COLUMNS[..], &model.monitor_names(), &Step::TRAILING_COLUMNS].concat()
+}
+
+fn row(step: &Step) -> impl Iterator<Item = f64> {
+    let energy = step.energy;
+    [step.step as f64, step.stage as f64, step.time, step.load_factor]
+        .into_iter()
+        .chain(step.monitors.iter().copied())
+        .chain([
+            energy.external_work,
+            energy.stored,
+            energy.kinetic,
+            energy.dissipated,
+            step.iterations as f64,
+        ])
+}
+
+pub(super) struct HistoryFile {
+    path: PathBuf,
+    writer: csv::Writer<File>,
+}
+
+impl HistoryFile {
+    pub fn create(path: &Path, model: &Model) -> Result<Self, WriteError> {
+        // Of two runs that start on one folder at the same moment, the second fails here.
+        let file = File::create_new(path).map_err(|error| WriteError::new(path, error))?;
+        let mut history = Self { path: path.to_owned(), writer: csv::Writer::from_writer(file) };
+        history.write_line(history_columns(model).into_iter().map(heading))?;
+        Ok(history)
+    }
+
+    pub fn append(&mut self, step: &Step) -> Result<(), WriteError> {
+        self.write_line(row(step).map(shortest_exact))
+    }
+
+    fn write_line(&mut self, cells: impl Iterator<Item = String>) -> Result<(), WriteError> {
+        self.writer.write_record(cells).map_err(|error| WriteError::new(&self.path, error))?;
+        self.writer.flush().map_err(|error| WriteError::new(&self.path, error))
+    }
+}
+
+/// A spreadsheet would evaluate a name such as `-uy` as a formula; after an apostrophe it stays text.
+/// A name that starts with an apostrophe gets one too, so that no two names share a heading.
+fn heading(name: &str) -> String {
+    let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula || name.starts_with('\'') { format!("'{name}") } else { name.to_owned() }
+}
+
+/// The fewest digits that read back as the same number.
+fn shortest_exact(number: f64) -> String {
+    let is_count = number.fract() == 0.0 && number.abs() < 1e15;
+    if is_count { (number as i64).to_string() } else { format!("{number:?}") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::shortest_exact;
+
+    proptest::proptest! {
+        #[test]
+        fn numbers_read_back_exactly(number in proptest::num::f64::NORMAL | proptest::num::f64::SUBNORMAL) {
+            let text = shortest_exact(number);
+            assert_eq!(text.parse::<f64>().unwrap(), number);
+            assert!(text.len() < 26, "{text}");
+        }
+    }
+}

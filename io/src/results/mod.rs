@@ -1,0 +1,121 @@
+//! The results folder, written as the run goes, so that a run that dies keeps its finished steps.
+
+mod fields;
+mod history;
+mod summary;
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use snapback_model::{Fields, Model, Step};
+
+use crate::WriteError;
+use fields::FieldWriter;
+pub use history::History;
+use history::HistoryFile;
+pub(crate) use history::history_columns;
+use summary::SummaryFile;
+pub use summary::{EnergyLedger, Seconds, Status, Summary};
+
+/// The files of one run.
+pub struct ResultsFolder {
+    path: PathBuf,
+    history: HistoryFile,
+    fields: Option<FieldOutput>,
+}
+
+struct FieldOutput {
+    writer: FieldWriter,
+    every: usize,
+    /// The time of the latest step, if its fields were skipped.
+    skipped_time: Option<f64>,
+}
+
+impl ResultsFolder {
+    /// A row for each step.
+    pub const HISTORY: &str = "history.csv";
+    /// The fields on the mesh.
+    pub const FIELDS: &str = "results.vtkhdf";
+    /// The cracks as geometry.
+    pub const CRACKS: &str = "cracks.vtkhdf";
+    /// How the run ended.
+    pub const SUMMARY: &str = "summary.json";
+    /// The phases of a profiled run.
+    pub const TRACE: &str = "trace.json";
+    /// A JSON file until it is complete.
+    const PARTIAL: &str = ".snapback-partial";
+    const OWN_FILES: [&str; 6] =
+        [Self::HISTORY, Self::FIELDS, Self::CRACKS, Self::SUMMARY, Self::TRACE, Self::PARTIAL];
+
+    /// A file in the folder that a new run would replace.
+    pub fn existing_file(path: &Path) -> Option<&'static str> {
+        Self::OWN_FILES.into_iter().find(|name| path.join(name).symlink_metadata().is_ok())
+    }
+
+    /// Removes the files of an earlier run, and nothing else.
+    pub fn clear(path: &Path) -> Result<(), WriteError> {
+        for file in Self::OWN_FILES.map(|name| path.join(name)) {
+            match fs::remove_file(&file) {
+                Err(error) if error.kind() != ErrorKind::NotFound => {
+                    return Err(WriteError::new(&file, error));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Creates the folder if need be, and starts its files. `fields_every` is `None` for no field files.
+    pub fn create(path: &Path, model: &Model, fields_every: Option<usize>) -> Result<Self, WriteError> {
+        fs::create_dir_all(path).map_err(|error| WriteError::new(path, error))?;
+        let history = HistoryFile::create(&path.join(Self::HISTORY), model)?;
+        let fields = match fields_every {
+            Some(every) => {
+                Some(FieldOutput { writer: FieldWriter::start(path, model)?, every, skipped_time: None })
+            }
+            None => None,
+        };
+        Ok(Self { path: path.to_owned(), history, fields })
+    }
+
+    /// Writes the step's row, and its fields if they are due. Only then is `fields` called.
+    pub fn write_step(&mut self, step: &Step, fields: impl FnOnce() -> Fields) -> Result<(), WriteError> {
+        self.history.append(step)?;
+        let Some(output) = &mut self.fields else { return Ok(()) };
+        let is_due = step.step.checked_rem(output.every) == Some(0);
+        output.skipped_time = (!is_due).then_some(step.time);
+        if is_due { output.writer.send(step.time, fields()) } else { Ok(()) }
+    }
+
+    /// Writes the fields of the last step if they were skipped, and waits until the field files are closed.
+    pub fn finish_fields(&mut self, last: &Fields) -> Result<(), WriteError> {
+        let Some(mut output) = self.fields.take() else { return Ok(()) };
+        if let Some(time) = output.skipped_time {
+            output.writer.send(time, last.clone())?;
+        }
+        output.writer.finish()
+    }
+
+    /// Replaces `summary.json`.
+    pub fn write_summary(&self, summary: &Summary) -> Result<(), WriteError> {
+        self.replace(Self::SUMMARY, serde_json::to_string_pretty(&SummaryFile::new(summary)))
+    }
+
+    /// Replaces `trace.json`.
+    pub fn write_trace(&self, trace: &impl Serialize) -> Result<(), WriteError> {
+        self.replace(Self::TRACE, serde_json::to_string(trace))
+    }
+
+    /// Goes through a rename, so that a reader or a kill never meets half a file.
+    fn replace(&self, name: &str, json: serde_json::Result<String>) -> Result<(), WriteError> {
+        let (partial, path) = (self.path.join(Self::PARTIAL), self.path.join(name));
+        let json = json.map_err(|error| WriteError::new(&path, error))?;
+        fs::write(&partial, json + "\n").and_then(|()| fs::rename(&partial, &path)).map_err(|error| {
+            // The first failure is the one to report.
+            let _ = fs::remove_file(&partial);
+            WriteError::new(&path, error)
+        })
+    }
+}

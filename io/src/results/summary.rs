@@ -1,0 +1,111 @@
+//! The contents of `summary.json`.
+
+use serde::Serialize;
+use snapback_model::Event;
+
+/// How a run ended, what it found and what it cost.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The model's `title`.
+    pub title: Option<String>,
+    /// How the run ended.
+    pub status: Status,
+    /// The same in words. For a run that stopped: where, why and what to try.
+    pub reason: String,
+    /// The number of unknowns.
+    pub unknowns: usize,
+    /// The number of the last converged step.
+    pub steps: usize,
+    /// The linear solves of all steps.
+    pub iterations: usize,
+    /// The factorisations of the sparse stiffness matrix.
+    pub factorisations: u64,
+    /// The dense factorisations of the crack zone alone.
+    pub zone_factorisations: u64,
+    /// The floating-point operations of both kinds.
+    pub factorisation_flops: f64,
+    /// The number of threads.
+    pub threads: usize,
+    /// The most memory that the process has held, where the system tells it.
+    pub peak_memory_bytes: Option<u64>,
+    /// Where the time went.
+    pub seconds: Seconds,
+    /// The monitor `force` where its magnitude is largest, or without one the largest load of the stages.
+    pub peak_load: f64,
+    /// The number of cracks that have opened.
+    pub cracks: usize,
+    /// The ledger at the last step.
+    pub energy: EnergyLedger,
+    /// What happened, in order.
+    pub events: Vec<Event>,
+}
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Every stage reached its end.
+    Completed,
+    /// The analysis could not go on. Its converged steps are kept.
+    Stopped,
+    /// The run had not ended when this was written.
+    #[default]
+    Interrupted,
+}
+
+/// Wall-clock time by phase.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// The whole run.
+    pub total: f64,
+    /// Reading and checking the model and its mesh.
+    pub input: f64,
+    /// Element forces and stiffness.
+    pub assembly: f64,
+    /// Ordering and symbolic analysis.
+    pub ordering: f64,
+    /// Numeric factorisation.
+    pub factorisation: f64,
+    /// Solves with a factor.
+    pub solve: f64,
+    /// Starting and growing cracks.
+    pub tracking: f64,
+    /// The time that the analysis spent on output or waited for it.
+    pub output: f64,
+}
+
+/// The terms of the energy ledger, named as in the history.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct EnergyLedger {
+    /// The work of loads and reactions.
+    pub external_work: f64,
+    /// The elastic energy.
+    pub stored_energy: f64,
+    /// Zero in a static analysis.
+    pub kinetic_energy: f64,
+    /// The energy spent on fracture and friction.
+    pub dissipated_energy: f64,
+    /// The largest imbalance of any step, as a share of the largest work.
+    pub imbalance_share: f64,
+}
+
+/// The file: the summary between the keys that no run changes.
+#[derive(Serialize)]
+pub(super) struct SummaryFile<'s> {
+    format: u32,
+    version: &'static str,
+    #[serde(flatten)]
+    summary: &'s Summary,
+    /// Empty, since no stage can ask for critical points; scripts may still rely on the key.
+    critical_points: [(); 0],
+}
+
+impl<'s> SummaryFile<'s> {
+    pub fn new(summary: &'s Summary) -> Self {
+        Self { format: 1, version: env!("CARGO_PKG_VERSION"), summary, critical_points: [] }
+    }
+}

@@ -1,0 +1,66 @@
+//! `snapback check`: everything that can be known of a model without solving it.
+
+use serde::Serialize;
+use snapback::Error;
+use snapback_io::ModelFile;
+
+use crate::terminal::{bytes, counted, labelled, print, print_json};
+use crate::{ModelArguments, verify};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArguments,
+    /// Print JSON, for scripts
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Report {
+    format: u32,
+    nodes: usize,
+    elements: usize,
+    unknowns: usize,
+    stages: usize,
+    matrix_entries: u64,
+    factor_entries: u64,
+    memory_bytes: u64,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<(), Error> {
+    let ModelArguments { model: path, settings } = &arguments.model;
+    let file = ModelFile::read(path, settings)?;
+    let verification = file.verification()?;
+    verify::check_variants(path, &verification)?;
+    let model = file.model();
+    let size = model.size().map_err(|error| Error::of_analysis(&error, &file))?;
+    let report = Report {
+        format: 1,
+        nodes: model.mesh().points().len(),
+        elements: model.result_cells().len(),
+        unknowns: model.unknowns(),
+        stages: model.stage_count(),
+        matrix_entries: size.matrix_entries,
+        factor_entries: size.factor_entries,
+        memory_bytes: size.memory_bytes,
+    };
+    if arguments.json {
+        return print_json(&report);
+    }
+
+    let mut rows = Vec::from_iter(file.title().map(|title| ("Model", title.to_owned())));
+    rows.extend([
+        ("Nodes", report.nodes.to_string()),
+        ("Elements", report.elements.to_string()),
+        ("Unknowns", report.unknowns.to_string()),
+        ("Stages", report.stages.to_string()),
+        ("Matrix", format!("{} entries, and {} in its factor", report.matrix_entries, report.factor_entries)),
+        ("Memory", format!("about {}", bytes(report.memory_bytes))),
+    ]);
+    if !verification.expectations.is_empty() {
+        let expectations = counted(verification.expectations.len(), "expected value");
+        rows.push(("Verify", format!("{expectations}, {}", counted(verification.variants.len(), "variant"))));
+    }
+    print(&format!("{}\nNo mistakes found in {}.", labelled(rows), path.display()))
+}

@@ -1,0 +1,97 @@
+//! What `snapback run` prints at the end: the summary, and the profile.
+
+use snapback::{Outcome, Phase, Status, Summary};
+use snapback_io::ResultsFolder;
+
+use crate::terminal::{bytes, counted, labelled, number, table};
+
+pub fn summary(outcome: &Outcome) -> String {
+    let summary = &outcome.summary;
+    let mut rows = Vec::from_iter(summary.title.clone().map(|title| ("Model", title)));
+    let status = if summary.status == Status::Completed { "completed" } else { "stopped early" };
+    let effort = [
+        counted(summary.steps, "step"),
+        counted(summary.iterations, "iteration"),
+        counted(summary.factorisations as usize, "factorisation"),
+        counted(summary.unknowns, "unknown"),
+    ];
+    rows.extend([
+        ("Status", status.to_owned()),
+        ("Peak load", peak_load(outcome)),
+        ("Energy", energy(summary)),
+        ("Imbalance", format!("{:.2}% of the largest work", 100.0 * summary.energy.imbalance_share)),
+        ("Cracks", summary.cracks.to_string()),
+        ("Effort", effort.join(", ")),
+        ("Time", format!("{:.2} s on {}", summary.seconds.total, counted(summary.threads, "thread"))),
+        ("", time_by_phase(outcome)),
+    ]);
+    rows.extend(summary.peak_memory_bytes.map(|peak| ("Memory", bytes(peak))));
+    let cracks = if summary.cracks > 0 { format!(" and {}", ResultsFolder::CRACKS) } else { String::new() };
+    rows.extend([
+        ("Results", outcome.folder.display().to_string()),
+        (
+            "",
+            format!(
+                "open {}{cracks} in ParaView; the curves are in {}",
+                ResultsFolder::FIELDS,
+                ResultsFolder::HISTORY
+            ),
+        ),
+    ]);
+    labelled(rows)
+}
+
+fn peak_load(outcome: &Outcome) -> String {
+    let load = number(outcome.summary.peak_load);
+    match (outcome.history.peak("force"), outcome.history.column("displacement")) {
+        (Some((row, _)), Some(displacement)) => {
+            format!("{load} at displacement {}", number(displacement[row]))
+        }
+        _ => load,
+    }
+}
+
+fn energy(summary: &Summary) -> String {
+    let ledger = summary.energy;
+    let terms = [
+        ("work", ledger.external_work),
+        ("stored", ledger.stored_energy),
+        ("kinetic", ledger.kinetic_energy),
+        ("dissipated", ledger.dissipated_energy),
+    ];
+    terms.map(|(name, value)| format!("{name} {}", number(value))).join(", ")
+}
+
+fn time_by_phase(outcome: &Outcome) -> String {
+    Phase::ALL
+        .map(|phase| format!("{} {:.2}", phase.name(), outcome.profile.totals(phase).seconds))
+        .join(", ")
+}
+
+pub fn profile(outcome: &Outcome) -> String {
+    let total = outcome.summary.seconds.total;
+    let row = |name: &str, seconds: f64, [calls, rate, memory]: [String; 3]| {
+        [
+            name.to_owned(),
+            format!("{seconds:.3}"),
+            format!("{:.1}%", 100.0 * seconds / total),
+            calls,
+            rate,
+            memory,
+        ]
+    };
+    let mut rows = vec![["Phase", "Seconds", "Share", "Calls", "GFLOP/s", "Peak memory"].map(str::to_owned)];
+    let mut other = total;
+    for phase in Phase::ALL {
+        let totals = outcome.profile.totals(phase);
+        let rate = totals.flops / totals.seconds / 1e9;
+        let rate = if rate > 0.0 { format!("{rate:.2}") } else { "-".to_owned() };
+        let memory =
+            if totals.peak_resident_bytes > 0 { bytes(totals.peak_resident_bytes) } else { "-".to_owned() };
+        rows.push(row(phase.name(), totals.seconds, [totals.calls.to_string(), rate, memory]));
+        other -= totals.seconds;
+    }
+    rows.push(row("other", other.max(0.0), Default::default()));
+    rows.push(row("total", total, Default::default()));
+    format!("\n{}\nOpen {} in Perfetto.", table(&rows), outcome.folder.join(ResultsFolder::TRACE).display())
+}

@@ -1,0 +1,84 @@
+//! `snapback mesh`: what a mesh file holds.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::Serialize;
+use snapback::Error;
+use snapback_io::read_mesh;
+use snapback_mesh::{Mesh, Shape};
+
+use crate::terminal::{labelled, number, print, print_json, table};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A Gmsh mesh, version 2.2 or 4.1
+    file: PathBuf,
+    /// Print JSON, for scripts
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Report<'m> {
+    format: u32,
+    nodes: usize,
+    cells: BTreeMap<&'static str, usize>,
+    sets: BTreeMap<&'m str, SetSize>,
+    bounds: [[f64; 3]; 2],
+    measure: f64,
+}
+
+#[derive(Serialize)]
+struct SetSize {
+    nodes: usize,
+    cells: usize,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<(), Error> {
+    let mesh = read_mesh(&arguments.file).map_err(|error| Error::Input(error.to_string()))?;
+    let report = Report::new(&mesh);
+    if arguments.json { print_json(&report) } else { print(&report.describe(mesh.dimension())) }
+}
+
+impl<'m> Report<'m> {
+    fn new(mesh: &'m Mesh) -> Self {
+        let count = |shape| (0..mesh.cell_count() as u32).filter(|&cell| mesh.shape(cell) == shape).count();
+        let cells = Shape::ALL.into_iter().map(|shape| (shape.name(), count(shape)));
+        let sets = mesh.sets().iter();
+        Self {
+            format: 1,
+            nodes: mesh.points().len(),
+            cells: cells.filter(|&(_, count)| count > 0).collect(),
+            sets: sets
+                .map(|(name, set)| {
+                    (name.as_str(), SetSize { nodes: set.nodes.len(), cells: set.cells.len() })
+                })
+                .collect(),
+            bounds: mesh.bounds(),
+            measure: mesh.measure(),
+        }
+    }
+
+    fn describe(&self, dimension: usize) -> String {
+        let cells: Vec<String> = self.cells.iter().map(|(shape, count)| format!("{count} {shape}")).collect();
+        let [low, high] = self.bounds.map(|corner| corner.map(number).join(", "));
+        let mut rows = vec![
+            ("Nodes", self.nodes.to_string()),
+            ("Cells", if cells.is_empty() { "none".to_owned() } else { cells.join(", ") }),
+            ("Bounds", format!("[{low}] to [{high}]")),
+        ];
+        if dimension > 0 {
+            rows.push((["Length", "Area", "Volume"][dimension - 1], number(self.measure)));
+        }
+        if self.sets.is_empty() {
+            rows.push(("Sets", "none; name physical groups in Gmsh, or add [sets] to the model".to_owned()));
+            return labelled(rows);
+        }
+        let mut sets = vec![["Set", "Nodes", "Cells"].map(str::to_owned)];
+        for (&name, size) in &self.sets {
+            sets.push([name.to_owned(), size.nodes.to_string(), size.cells.to_string()]);
+        }
+        format!("{}\n\n{}", labelled(rows), table(&sets))
+    }
+}

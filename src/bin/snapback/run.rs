@@ -1,0 +1,77 @@
+//! `snapback run`.
+
+use std::path::PathBuf;
+
+use snapback::{Error, RunOptions, Status};
+
+use crate::progress::Progress;
+use crate::terminal::{note, print};
+use crate::{ModelArguments, closing};
+
+/// Above this share of the work, the ledger no longer vouches for the results.
+const TOLERATED_IMBALANCE: f64 = 0.03;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArguments,
+    /// The results folder [default: NAME.results beside NAME.toml]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Print no progress and no closing summary
+    #[arg(long, short)]
+    quiet: bool,
+    /// Replace the results of an earlier run
+    #[arg(long)]
+    overwrite: bool,
+    /// Write the first tangent, free unknowns only, as a Matrix Market file
+    #[arg(long, value_name = "FILE.mtx")]
+    dump_tangent: Option<PathBuf>,
+    /// Print time, calls, GFLOP/s and memory by phase, and write trace.json for Perfetto
+    #[arg(long)]
+    profile: bool,
+}
+
+pub fn execute(arguments: Arguments) -> Result<(), Error> {
+    let mut options = RunOptions::default();
+    options.settings = arguments.model.settings;
+    options.out = arguments.out;
+    options.threads = arguments.threads;
+    options.overwrite = arguments.overwrite;
+    options.dump_tangent = arguments.dump_tangent;
+    options.trace = arguments.profile;
+
+    let mut progress = (!arguments.quiet).then(|| Progress::start(String::new(), true));
+    let outcome = snapback::run(&arguments.model.model, &options, move |model, step| {
+        if let Some(progress) = &mut progress {
+            progress.show(model, step);
+        }
+    })?;
+
+    if !arguments.quiet {
+        print(&closing::summary(&outcome))?;
+    }
+    if arguments.profile {
+        print(&closing::profile(&outcome))?;
+    }
+    let imbalance = outcome.summary.energy.imbalance_share;
+    if imbalance > TOLERATED_IMBALANCE || imbalance.is_nan() {
+        note(&format!(
+            "warning: the energy ledger is out by {:.1}% of the work. The steps may be too large, or the run \
+             may have jumped over a snap-back; compare the energy columns of history.csv",
+            100.0 * imbalance
+        ));
+    }
+    match outcome.summary.status {
+        Status::Completed => Ok(()),
+        _ => Err(Error::Stopped(format!(
+            "the analysis stopped early: {}\nThe results up to step {} are in {}",
+            outcome.summary.reason,
+            outcome.summary.steps,
+            outcome.folder.display()
+        ))),
+    }
+}

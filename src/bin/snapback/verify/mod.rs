@@ -1,0 +1,133 @@
+//! `snapback verify`: runs models and compares them with the values that their own files expect.
+
+mod measure;
+mod verdict;
+
+use std::path::{Path, PathBuf};
+
+use snapback::{Error, Outcome, RunOptions, Status};
+use snapback_io::{ModelFile, Quantity, Verification, WriteError};
+use tempfile::TempDir;
+
+use crate::example::{EXAMPLES, Example};
+use crate::progress::Progress;
+use crate::terminal::{counted, note, print, table};
+use measure::measure;
+use verdict::{HEADINGS, Verdict};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Names of examples, or paths of model files [default: every example]
+    #[arg(value_name = "NAME")]
+    names: Vec<String>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<(), Error> {
+    let names: Vec<&str> = match arguments.names.as_slice() {
+        [] => EXAMPLES.iter().map(|example| example.name).collect(),
+        names => names.iter().map(String::as_str).collect(),
+    };
+    // All are read before the first is run, so that a mistake in the last costs no time.
+    let cases = names.into_iter().map(Case::read).collect::<Result<Vec<_>, _>>()?;
+    let mut verdicts = Vec::new();
+    for case in &cases {
+        verdicts.extend(case.verify(arguments.threads)?);
+    }
+
+    let (total, missed) = (verdicts.len(), verdicts.iter().filter(|verdict| !verdict.passed).count());
+    let mut rows = vec![HEADINGS.map(str::to_owned)];
+    rows.extend(verdicts.into_iter().map(Verdict::cells));
+    print(&format!("{}\n\n{} passed, {missed} missed", table(&rows), total - missed))?;
+    match missed {
+        0 => Ok(()),
+        _ => Err(Error::Stopped(format!("{missed} of {} missed", counted(total, "check")))),
+    }
+}
+
+/// Makes sure that each variant of the file is a good model too.
+pub fn check_variants(model: &Path, verification: &Verification) -> Result<(), Error> {
+    for (name, settings) in verification.variants.iter().filter(|(_, settings)| !settings.is_empty()) {
+        ModelFile::read(model, settings)
+            .map_err(|error| Error::Input(format!("in verify.variants.{name}: {error}")))?;
+    }
+    Ok(())
+}
+
+/// A model to verify, with a temporary folder for its results.
+struct Case<'a> {
+    name: &'a str,
+    model: PathBuf,
+    verification: Verification,
+    scratch: TempDir,
+}
+
+impl<'a> Case<'a> {
+    fn read(name: &'a str) -> Result<Self, Error> {
+        let scratch = TempDir::with_prefix("snapback-")
+            .map_err(|error| WriteError::new(&std::env::temp_dir(), error))?;
+        let is_path =
+            name.contains(std::path::is_separator) || name.ends_with(".toml") || Path::new(name).is_file();
+        let model = match Example::named(name) {
+            Ok(example) => example.write(scratch.path())?,
+            Err(_) if is_path => PathBuf::from(name),
+            Err(unknown) => return Err(unknown),
+        };
+        let verification = ModelFile::read(&model, &[])?.verification()?;
+        check_variants(&model, &verification)?;
+        Ok(Self { name, model, verification, scratch })
+    }
+
+    fn verify(&self, threads: Option<usize>) -> Result<Vec<Verdict>, Error> {
+        let Verification { variants, expectations, .. } = &self.verification;
+        if expectations.is_empty() {
+            return Ok(vec![Verdict::miss(self.name, "-", ["[[verify.expect]]", "at least one", "none"])]);
+        }
+        let mut verdicts = Vec::new();
+        let mut runs = Vec::new();
+        for (variant, settings) in variants {
+            let outcome = self.run(variant, settings, threads)?;
+            // A row of its own, since no expected value need name this variant.
+            if outcome.summary.status != Status::Completed {
+                note(&format!("{} ({variant}) stopped early: {}", self.name, outcome.summary.reason));
+                verdicts.push(Verdict::miss(self.name, variant, ["status", "completed", "stopped early"]));
+            }
+            for expectation in expectations {
+                if expectation.variants.contains(variant)
+                    && !matches!(expectation.quantity, Quantity::PeakSpread(_))
+                {
+                    let measured = measure(&expectation.quantity, expectation.stage, &[&outcome]);
+                    verdicts.push(Verdict::new(self.name, variant, expectation, measured));
+                }
+            }
+            runs.push((variant, outcome));
+        }
+        for spread in
+            expectations.iter().filter(|expectation| matches!(expectation.quantity, Quantity::PeakSpread(_)))
+        {
+            let compared = runs.iter().filter(|(variant, _)| spread.variants.contains(variant));
+            let compared: Vec<&Outcome> = compared.map(|(_, outcome)| outcome).collect();
+            let measured = measure(&spread.quantity, spread.stage, &compared);
+            verdicts.push(Verdict::new(self.name, &counted(compared.len(), "variant"), spread, measured));
+        }
+        Ok(verdicts)
+    }
+
+    fn run(&self, variant: &str, settings: &[String], threads: Option<usize>) -> Result<Outcome, Error> {
+        let mut options = RunOptions::default();
+        options.out = Some(self.scratch.path().join("results"));
+        options.overwrite = true;
+        options.skip_fields = true;
+        options.settings = settings.to_vec();
+        options.threads = threads;
+        let label = format!("{} ({variant})", self.name);
+        let mut progress = Progress::start(format!("{label}: "), false);
+        let outcome = snapback::run(&self.model, &options, move |model, step| progress.show(model, step))
+            .inspect_err(|_| note(&format!("{label} could not be run")))?;
+        let summary = &outcome.summary;
+        note(&format!("{label}: {} in {:.1} s", counted(summary.steps, "step"), summary.seconds.total));
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,96 @@
+//! Compares a measured value with its target, and words the comparison as a row of the table.
+
+use snapback_io::{Crossing, Expectation, Quantity, Target};
+
+use super::measure::Measured;
+use crate::terminal::number;
+
+pub const HEADINGS: [&str; 8] =
+    ["Example", "Variant", "Quantity", "Expected", "Computed", "Tolerance", "Verdict", "Source"];
+
+/// One row of the table.
+#[derive(Default)]
+pub struct Verdict {
+    pub passed: bool,
+    example: String,
+    variant: String,
+    quantity: String,
+    expected: String,
+    computed: String,
+    tolerance: String,
+    source: String,
+}
+
+impl Verdict {
+    pub fn new(example: &str, variant: &str, expectation: &Expectation, measured: Measured) -> Self {
+        let (expected, tolerance) = describe_target(expectation.target);
+        let stage = expectation.stage.map(|stage| format!(" in stage {stage}")).unwrap_or_default();
+        Self {
+            passed: measured.as_ref().is_ok_and(|&value| meets(expectation.target, value)),
+            example: example.to_owned(),
+            variant: variant.to_owned(),
+            quantity: describe_quantity(&expectation.quantity) + &stage,
+            expected,
+            computed: measured.map_or_else(|reason| reason, number),
+            tolerance,
+            source: expectation.source.split_whitespace().collect::<Vec<_>>().join(" "),
+        }
+    }
+
+    /// A miss that belongs to no expected value.
+    pub fn miss(example: &str, variant: &str, [quantity, expected, computed]: [&str; 3]) -> Self {
+        let [example, variant, quantity, expected, computed] =
+            [example, variant, quantity, expected, computed].map(str::to_owned);
+        Self { example, variant, quantity, expected, computed, ..Self::default() }
+    }
+
+    pub fn cells(self) -> [String; 8] {
+        let verdict = if self.passed { "ok" } else { "MISS" }.to_owned();
+        [
+            self.example,
+            self.variant,
+            self.quantity,
+            self.expected,
+            self.computed,
+            self.tolerance,
+            verdict,
+            self.source,
+        ]
+    }
+}
+
+fn meets(target: Target, value: f64) -> bool {
+    match target {
+        Target::Relative(expected, share) => (value - expected).abs() <= share * expected.abs(),
+        Target::Absolute(expected, amount) => (value - expected).abs() <= amount,
+        Target::Between(above, below) => above < value && value < below,
+    }
+}
+
+/// The expected value and the tolerance.
+fn describe_target(target: Target) -> (String, String) {
+    let bound = |text: String| (text, "-".to_owned());
+    match target {
+        Target::Relative(expected, share) => (number(expected), format!("{}%", number(100.0 * share))),
+        Target::Absolute(expected, 0.0) => (number(expected), "exact".to_owned()),
+        Target::Absolute(expected, amount) => (number(expected), format!("+-{}", number(amount))),
+        Target::Between(f64::NEG_INFINITY, below) => bound(format!("< {}", number(below))),
+        Target::Between(above, f64::INFINITY) => bound(format!("> {}", number(above))),
+        Target::Between(above, below) => bound(format!("{} to {}", number(above), number(below))),
+    }
+}
+
+fn describe_quantity(quantity: &Quantity) -> String {
+    match quantity {
+        Quantity::Peak(column) => format!("peak {column}"),
+        Quantity::Last(column) => format!("last {column}"),
+        Quantity::Value { column, at, level, crossing } => {
+            let which = if *crossing == Crossing::Last { " (last)" } else { "" };
+            format!("{column} at {at} {}{which}", number(*level))
+        }
+        Quantity::CrackCount => "cracks".to_owned(),
+        Quantity::CrackExtent(axis) => format!("crack extent in {}", ["x", "y", "z"][*axis]),
+        Quantity::Imbalance => "ledger imbalance".to_owned(),
+        Quantity::PeakSpread(column) => format!("spread of peak {column}"),
+    }
+}
