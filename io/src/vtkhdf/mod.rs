@@ -9,6 +9,7 @@
 //! # }
 //! ```
 
+mod chunk;
 mod column;
 mod field;
 mod geometry;

@@ -1,8 +1,10 @@
 //! The file, and the order of writes that keeps it readable between steps.
 
 use std::io::{self, ErrorKind};
+use std::mem;
 use std::path::Path;
 
+use bytemuck::NoUninit;
 use hdf5_metno::types::FixedAscii;
 use hdf5_metno::{self as hdf5, Attribute, File, Group, H5Type};
 
@@ -22,14 +24,13 @@ const CHANGING_CHUNK_ROWS: usize = 2048;
 /// open it during a run or after a kill. All steps have the same fields in the same order, at rising times.
 /// A call that breaks these rules fails with [`ErrorKind::InvalidInput`] and writes nothing.
 pub struct Series {
-    contents: Contents,
+    /// `None` once a write has failed.
+    contents: Option<Contents>,
     changing: Option<ChangingGrid>,
     /// The numbers of points and cells of the latest grid.
     rows: [usize; 2],
     /// The time of the latest step, and its point and cell fields.
     latest: Option<(f64, [Vec<String>; 2])>,
-    /// After a failed write the datasets are out of step with each other.
-    has_failed: bool,
 }
 
 /// A grid is written only with its first step: in a file of one step, VTK would show every grid at once.
@@ -53,9 +54,9 @@ impl Series {
     fn create(path: &Path, only: Option<&Grid>) -> io::Result<Self> {
         // The system's own error says more about a bad path than HDF5's does.
         std::fs::File::create(path)?;
-        let contents = Contents::create(path, only).map_err(explain)?;
+        let contents = Some(Contents::create(path, only).map_err(explain)?);
         let changing = only.is_none().then(ChangingGrid::default);
-        Ok(Self { contents, changing, rows: only.map_or([0; 2], rows), latest: None, has_failed: false })
+        Ok(Self { contents, changing, rows: only.map_or([0; 2], rows), latest: None })
     }
 
     /// Sets the grid of the next steps of a [`changing`](Self::changing) series. It takes no room if it is the same.
@@ -74,19 +75,24 @@ impl Series {
     pub fn append(&mut self, time: f64, point_fields: &[Field], cell_fields: &[Field]) -> io::Result<()> {
         let fields = [point_fields, cell_fields];
         let layout = self.check(time, fields).map_err(misuse)?;
-        if self.has_failed {
-            return Err(io::Error::other("an earlier write to the file has failed"));
+        let mut contents = self.contents.take().ok_or_else(failed_before)?;
+        if let Err(error) = self.write(&mut contents, time, fields) {
+            // Closing would write an index of data that never reached the disk, and no reader would open the file.
+            // Abandoned, it stays as the last whole step left it.
+            mem::forget(contents);
+            return Err(explain(error));
         }
-        self.write(time, fields).map_err(explain).inspect_err(|_| self.has_failed = true)?;
+        self.contents = Some(contents);
         self.latest = Some((time, layout));
         Ok(())
     }
 
     /// Closes the file. Dropping the series does the same, but cannot report a failure.
     pub fn close(self) -> io::Result<()> {
-        let file = self.contents.file.clone();
-        file.flush().map_err(explain)?;
-        drop(self);
+        let contents = self.contents.ok_or_else(failed_before)?;
+        // The file closes only with the last of its objects.
+        let file = contents.file.clone();
+        drop(contents);
         file.close().map_err(explain)
     }
 
@@ -122,17 +128,21 @@ impl Series {
         }
     }
 
-    fn write(&mut self, time: f64, fields: [&[Field]; 2]) -> hdf5::Result<()> {
-        let Some(changing) = &mut self.changing else { return self.contents.append(time, fields, self.rows) };
-        if !std::mem::replace(&mut changing.is_written, true) {
-            self.contents.geometry.append_grid(&changing.grid)?;
+    fn write(&mut self, contents: &mut Contents, time: f64, fields: [&[Field]; 2]) -> hdf5::Result<()> {
+        let Some(changing) = &mut self.changing else { return contents.append(time, fields, self.rows) };
+        if !mem::replace(&mut changing.is_written, true) {
+            contents.geometry.append_grid(&changing.grid)?;
         }
-        self.contents.append(time, fields, [CHANGING_CHUNK_ROWS; 2])
+        contents.append(time, fields, [CHANGING_CHUNK_ROWS; 2])
     }
 }
 
 fn rows(grid: &Grid) -> [usize; 2] {
     [grid.points.len(), grid.types.len()]
+}
+
+fn failed_before() -> io::Error {
+    io::Error::other("an earlier write to the file has failed")
 }
 
 fn misuse(message: String) -> io::Error {
@@ -214,7 +224,7 @@ impl FieldGroup {
         Ok(Self { values, offsets, columns: Vec::new() })
     }
 
-    fn append<T: H5Type>(
+    fn append<T: H5Type + NoUninit>(
         &mut self,
         index: usize,
         field: &Field,

@@ -95,6 +95,25 @@ fn a_fixed_series_reads_back_exactly() {
 }
 
 #[test]
+fn long_fields_keep_every_bit_and_shrink_where_they_can() {
+    // Two chunks to a step, the second not full.
+    const ROWS: usize = 70_001;
+    let (_folder, path) = new_file();
+    let mut grid = Grid::default();
+    (0..ROWS).for_each(|_| grid.add_polygon(&[[0.; 3]]));
+    let field = |step| values::<1>(step, ROWS).iter().map(|&[value]| [value, 0., 1.]).collect::<Vec<_>>();
+    let mut series = Series::fixed(&path, &grid).unwrap();
+    (0..2).for_each(|step| series.append(step as f64, &[Field::vectors("a", &field(step))], &[]).unwrap());
+    series.close().unwrap();
+
+    let steps = read_with_vtk(&path);
+    assert!((0..2).all(|step| steps[step]["point_data"]["a"] == json!(field(step))));
+    // Only one of the three components holds any information.
+    let stored = hdf5_metno::File::open(&path).unwrap().dataset("VTKHDF/PointData/a").unwrap().storage_size();
+    assert!(stored < 2 * ROWS as u64 * 8, "{stored} bytes");
+}
+
+#[test]
 fn vtk_agrees_on_the_node_order_of_every_shape() {
     let ((_folder, path), (mesh, cells)) = (new_file(), every_shape());
     let mut series = Series::fixed(&path, &Grid::from_mesh(&mesh, &cells)).unwrap();
@@ -102,6 +121,7 @@ fn vtk_agrees_on_the_node_order_of_every_shape() {
     series.close().unwrap();
 
     // VTK sums signed pieces between all nodes, so a misplaced node or an inverted cell changes the result.
+    // This needs a recent VTK: 9.3 cannot measure a hex27, and gives its own reference wedge a negative volume.
     let read = &read_with_vtk(&path)[0]["measures"];
     for cell in cells {
         let found = read[cell as usize].as_f64().unwrap();
@@ -221,4 +241,32 @@ fn a_wrong_step_is_refused_and_leaves_no_trace() {
 fn a_missing_folder_gives_the_error_of_the_system() {
     let (_folder, path) = new_file();
     assert_eq!(Series::changing(&path.join("below")).err().unwrap().kind(), ErrorKind::NotFound);
+}
+
+/// A limit on the size of files stands in for a full disk. It binds a whole process, so the test runs itself again.
+#[cfg(unix)]
+#[test]
+fn a_failed_write_keeps_the_steps_before_it() {
+    const FILE: &str = "SNAPBACK_TEST_LIMITED_FILE";
+    let (mesh, cells) = every_shape();
+    if let Some(path) = env::var_os(FILE) {
+        let mut series = Series::fixed(path.as_ref(), &Grid::from_mesh(&mesh, &cells)).unwrap();
+        return (0..1000).for_each(|step| {
+            append_step(&mut series, step, mesh.points().len(), cells.len());
+            println!("wrote a step");
+        });
+    }
+    let (_folder, path) = new_file();
+    let mut limited = Command::new("sh");
+    limited.args(["-c", r#"trap "" XFSZ; ulimit -f 400; exec "$@""#, "sh"]).arg(env::current_exe().unwrap());
+    limited.args(["a_failed_write_keeps_the_steps_before_it", "--nocapture"]).env(FILE, &path);
+    let output = limited.output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("FileTooLarge"), "{output:?}");
+
+    let steps = read_with_vtk(&path);
+    assert!(steps.len() > 1);
+    assert_eq!(steps.len(), String::from_utf8_lossy(&output.stdout).matches("wrote a step").count());
+    for (step, read) in steps.iter().enumerate() {
+        assert_step(read, step, mesh.points().len(), cells.len());
+    }
 }
