@@ -22,6 +22,7 @@ import sys
 from typing import Any
 
 from vtkmodules.vtkCommonCore import (
+    vtkCommand,
     vtkDataArray,
     vtkIdList,
     vtkOutputWindow,
@@ -62,7 +63,7 @@ def measures(grid: vtkUnstructuredGrid) -> list[float]:
         return []
     sizes = vtkCellSizeFilter()
     # VTK 9.3 warns that it cannot measure a hex27, which is no fault of the file.
-    sizes.AddObserver("WarningEvent", lambda *_: None)
+    sizes.AddObserver(vtkCommand.WarningEvent, lambda *_: None)
     sizes.SetInputData(grid)
     sizes.Update()
     data = sizes.GetOutput().GetCellData()

@@ -5,7 +5,7 @@ Each has unit cubes at x = 0 (a hexahedron), x = 2 (tetrahedra) and, in the firs
 
 import pathlib
 
-import gmsh
+import gmsh  # type: ignore[import-untyped]
 
 
 def cube(x: float, *, quadrangles: bool, layered: bool) -> tuple[int, int, int, int]:
