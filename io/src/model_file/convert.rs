@@ -97,13 +97,16 @@ impl<'de> Deserializer<'de> for Converter<'_> {
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         _: &str,
-        choices: &[&str],
+        choices: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Mistake> {
         let only_entry =
             self.0.as_table().filter(|table| table.len() == 1).and_then(|table| table.iter().next());
         match (self.0, only_entry) {
             (Value::String(name), _) => visitor.visit_enum(Choice { name, content: None }),
+            (_, Some((name, _))) if !choices.contains(&name.as_str()) => {
+                Err(<Mistake as de::Error>::unknown_field(name, choices).within(name))
+            }
             (_, Some((name, content))) => visitor
                 .visit_enum(Choice { name, content: Some(Converter(content)) })
                 .map_err(|mistake| mistake.within(name)),

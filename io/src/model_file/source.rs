@@ -18,6 +18,8 @@ pub struct ModelFileError(String);
 pub(super) struct Source {
     path: PathBuf,
     text: String,
+    /// The bytes were not Unicode, so the letters beyond ASCII are a guess.
+    is_code_page: bool,
     settings: Vec<Setting>,
 }
 
@@ -34,7 +36,8 @@ impl Source {
         }
         let bytes = std::fs::read(path).map_err(|error| unreadable(error.to_string()))?;
         let text = crate::text::decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
-        Ok(Self { path: path.to_owned(), text: text.into(), settings })
+        let is_code_page = !bytes.contains(&0) && str::from_utf8(&bytes).is_err();
+        Ok(Self { path: path.to_owned(), text: text.into(), is_code_page, settings })
     }
 
     /// The folder that paths in the file are relative to.
@@ -81,6 +84,12 @@ impl Source {
         let line = &self.text[self.line_around(span.start)];
         let cure = if self.text.trim_start().starts_with("$MeshFormat") {
             "; this is a mesh, so name it in a model file, as `file` under [mesh]"
+        } else if self.is_code_page && !line.is_ascii() {
+            "; save the file as UTF-8, and use straight quotes"
+        } else if self.text.contains('\r') && !self.text.contains('\n') {
+            "; save the file with Unix or Windows line ends"
+        } else if line.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) {
+            "; the line has a no-break or wide space, so type its spaces again"
         } else if line.contains(['“', '”', '‘', '’']) {
             "; replace the curly quotes with straight ones"
         } else if line.contains('\\') {

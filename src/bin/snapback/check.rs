@@ -32,7 +32,7 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
     let ModelArguments { model: path, settings } = &arguments.model;
     let file = ModelFile::read(path, settings)?;
     let verification = file.verification()?;
-    verify::check_variants(path, &verification)?;
+    verify::check_variants(path, settings, &verification)?;
     let model = file.model();
     let size = model.size().map_err(|error| Error::of_analysis(&error, &file))?;
     let report = Report {

@@ -47,10 +47,10 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
     }
 }
 
-/// Makes sure that each variant of the file is a good model too.
-pub fn check_variants(model: &Path, verification: &Verification) -> Result<(), Error> {
+/// Makes sure that each variant is a good model too, on top of the `common` settings.
+pub fn check_variants(model: &Path, common: &[String], verification: &Verification) -> Result<(), Error> {
     for (name, settings) in verification.variants.iter().filter(|(_, settings)| !settings.is_empty()) {
-        ModelFile::read(model, settings)
+        ModelFile::read(model, &[common, settings].concat())
             .map_err(|error| Error::Input(format!("in verify.variants.{name}: {error}")))?;
     }
     Ok(())
@@ -76,7 +76,7 @@ impl<'a> Case<'a> {
             Err(unknown) => return Err(unknown),
         };
         let verification = ModelFile::read(&model, &[])?.verification()?;
-        check_variants(&model, &verification)?;
+        check_variants(&model, &[], &verification)?;
         Ok(Self { name, model, verification, scratch })
     }
 

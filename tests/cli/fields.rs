@@ -1,0 +1,137 @@
+//! The two field files, as VTK's own reader sees them.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde::Deserialize;
+
+use crate::sandbox::{OVERLOAD, PLATE, STRIP, Sandbox, assert_close};
+
+#[derive(Deserialize)]
+struct Series<P, C> {
+    steps: Vec<Frame<P, C>>,
+}
+
+#[derive(Deserialize)]
+struct Frame<P, C> {
+    /// VTK gives the only step of a file no time.
+    time: Option<f64>,
+    points: Vec<[f64; 3]>,
+    measures: Vec<f64>,
+    point_data: P,
+    cell_data: C,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct OnPoints {
+    displacement: Vec<[f64; 3]>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct OnBody {
+    stress: Vec<[f64; 6]>,
+    crack_opening: Option<Vec<f64>>,
+    dissipation: Option<Vec<f64>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct OnCracks {
+    opening: Vec<f64>,
+    sliding: Vec<f64>,
+    normal: Vec<[f64; 3]>,
+    traction: Vec<[f64; 3]>,
+    crack: Vec<f64>,
+}
+
+fn read<C: for<'de> Deserialize<'de>>(sandbox: &Sandbox, name: &str) -> Vec<Frame<OnPoints, C>> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let python =
+        env::var_os("SNAPBACK_PYTHON").map_or_else(|| root.join("target/python/bin/python"), PathBuf::from);
+    let file = sandbox.path(&format!("model.results/{name}"));
+    let output = Command::new(python).arg(root.join("tests/vtk/read_series.py")).arg(file).output();
+    let output = output.expect("a Python with VTK: run `scripts/setup --tests`, or set SNAPBACK_PYTHON");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice::<Series<OnPoints, C>>(&output.stdout).unwrap().steps
+}
+
+fn times<P, C>(frames: &[Frame<P, C>]) -> Vec<f64> {
+    frames.iter().map(|frame| frame.time.unwrap()).collect()
+}
+
+#[test]
+fn every_step_of_a_cracking_strip_is_the_closed_form() {
+    // A bar in uniform tension with one linear cohesive crack: stress = strength (1 - opening / critical),
+    // and the end moves by the opening and the elastic stretch.
+    let (length, area, young, strength, critical) = (30.0, 10.0, 30000.0, 3.0, 2.0 * 0.1 / 3.0);
+    let sandbox = Sandbox::with_model(STRIP);
+    sandbox.run(0, &[]);
+    let (body, cracks) =
+        (read::<OnBody>(&sandbox, "results.vtkhdf"), read::<OnCracks>(&sandbox, "cracks.vtkhdf"));
+    assert_eq!(times(&body), sandbox.column("time"));
+    assert_eq!(times(&cracks), sandbox.column("time"));
+    let [force, moved, dissipated] =
+        ["force", "displacement", "dissipated_energy"].map(|name| sandbox.column(name));
+    let near = |actual: f64, expected: f64, scale: f64| (actual - expected).abs() < 1e-4 * scale;
+
+    for (step, (body, cracks)) in body.iter().zip(&cracks).enumerate() {
+        let stress = force[step] / area;
+        let opening = moved[step] - stress * length / young;
+        assert_close(&[body.measures.iter().sum()], &[length * area]);
+        assert_eq!(body.points[3], [length, 0.0, 0.0]);
+        assert_close(&body.point_data.displacement[3], &[moved[step], 0.0, 0.0]);
+        assert_eq!(body.cell_data.stress.len(), 6);
+        assert!(body.cell_data.stress.iter().all(|cell| near(cell[0], stress, strength)), "step {step}");
+        assert_close(&[body.cell_data.dissipation.as_ref().unwrap().iter().sum()], &[dissipated[step]]);
+        let widest = body.cell_data.crack_opening.as_ref().unwrap().iter().copied().fold(0.0, f64::max);
+        assert!(near(widest, opening, critical), "step {step}: {widest} is not {opening}");
+
+        if near(opening, 0.0, critical) {
+            continue;
+        }
+        assert!(near(stress, strength * (1.0 - opening / critical), strength), "step {step}");
+        assert!(near(cracks.measures.iter().sum(), area, area), "step {step}");
+        assert_eq!(cracks.point_data.displacement.len(), cracks.points.len());
+        let facets = &cracks.cell_data;
+        for facet in 0..cracks.measures.len() {
+            assert!(
+                near(facets.opening[facet], opening, critical) && near(facets.sliding[facet], 0.0, critical)
+            );
+            assert!(near(facets.normal[facet][0].abs(), 1.0, 1.0));
+            assert!(near(facets.traction[facet][0], stress * facets.normal[facet][0], strength));
+            assert_eq!(facets.crack[facet], 1.0);
+        }
+    }
+    assert!(cracks[0].points.is_empty() && !cracks.last().unwrap().points.is_empty());
+}
+
+#[test]
+fn fields_are_written_at_every_nth_step_and_the_last() {
+    let sandbox = Sandbox::with_model(PLATE);
+    sandbox.run(0, &["--set", "output.fields_every=2"]);
+    let frames = read::<OnBody>(&sandbox, "results.vtkhdf");
+    assert_eq!(times(&frames), [0.0, 2.0, 4.0, 5.0]);
+    // Force over area.
+    let stresses: Vec<f64> = frames.iter().map(|frame| frame.cell_data.stress[0][0]).collect();
+    assert_close(&stresses, &[0.0, 40.0, 80.0, 100.0]);
+    assert!(frames[0].cell_data.crack_opening.is_none());
+
+    sandbox.run(0, &["--set", "output.fields_every=0", "--overwrite"]);
+    let [only] = &read::<OnBody>(&sandbox, "results.vtkhdf")[..] else { panic!("expected one step") };
+    assert_close(&only.cell_data.stress[0], &[100.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+}
+
+#[test]
+fn a_run_that_stops_keeps_the_fields_of_its_last_step() {
+    let sandbox = Sandbox::with_model(STRIP);
+    sandbox.run(3, &["--set", OVERLOAD, "--set", "output.fields_every=100"]);
+    let frames = read::<OnBody>(&sandbox, "results.vtkhdf");
+    assert_eq!(times(&frames), [0.0, sandbox.column("time").pop().unwrap()]);
+    assert_close(
+        &[frames[1].point_data.displacement[3][0]],
+        &[sandbox.column("displacement").pop().unwrap()],
+    );
+}

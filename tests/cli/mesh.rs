@@ -1,0 +1,53 @@
+//! `snapback mesh`.
+
+use serde_json::{Value, json};
+
+use crate::sandbox::{Sandbox, assert_says};
+
+const RECTANGLE: &str = r#"$MeshFormat
+2.2 0 8
+$EndMeshFormat
+$PhysicalNames
+2
+1 1 "left"
+2 2 "body"
+$EndPhysicalNames
+$Nodes
+4
+1 0 0 0
+2 2 0 0
+3 2 1 0
+4 0 1 0
+$EndNodes
+$Elements
+3
+1 1 2 1 1 4 1
+2 2 2 2 1 1 2 3
+3 2 2 2 1 1 3 4
+$EndElements
+"#;
+
+#[test]
+fn a_mesh_is_described_for_scripts_and_for_people() {
+    let sandbox = Sandbox::empty();
+    sandbox.write("a.msh", RECTANGLE);
+    let report: Value =
+        serde_json::from_str(&sandbox.expect(0, &["mesh", "a.msh", "--json"]).stdout).unwrap();
+    let expected = json!({
+        "format": 1,
+        "nodes": 4,
+        "cells": { "line2": 1, "tri3": 2 },
+        "sets": { "left": { "nodes": 2, "cells": 1 }, "body": { "nodes": 4, "cells": 2 } },
+        "bounds": [[0.0, 0.0, 0.0], [2.0, 1.0, 0.0]],
+        "measure": 2.0,
+    });
+    assert_eq!(report, expected);
+    assert_says(&sandbox.expect(0, &["mesh", "a.msh"]).stdout, &["2 tri3", "Area", "left"]);
+}
+
+#[test]
+fn a_broken_mesh_exits_2() {
+    let sandbox = Sandbox::empty();
+    sandbox.write("a.msh", &RECTANGLE[..RECTANGLE.len() / 2]);
+    assert_says(&sandbox.expect(2, &["mesh", "a.msh", "--json"]).stderr, &["a.msh"]);
+}
