@@ -1,0 +1,1 @@
+"""The benchmark table: Snapback beside its peers, each figure with its target."""

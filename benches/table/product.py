@@ -1,0 +1,115 @@
+"""Snapback, called as its users call it."""
+
+import csv
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .meshes import Mesh
+from .process import CARGO_TARGET, THREADS, WORK, call
+
+PROGRAM = CARGO_TARGET / "release" / "snapback"
+REPEATS = 3
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run. `seconds` is measured from outside, from the start of the process to its exit."""
+
+    seconds: float
+    summary: dict[str, Any]
+    history: list[dict[str, float]]
+
+
+@dataclass(frozen=True)
+class Factorisation:
+    """The best numeric factorisation of several."""
+
+    seconds: float
+    flops: float
+    unknowns: int
+    residual: float
+
+
+def run(
+    mesh: Mesh, *settings: str, name: str = "run", flags: tuple[str | Path, ...] = ()
+) -> Run:
+    """Runs the mesh's model. The results stay in a folder named after the mesh and `name`."""
+    folder = WORK / "results" / f"{mesh.stem}-{name}"
+    options: list[str | Path | int] = [
+        "--out",
+        folder,
+        "--overwrite",
+        "--quiet",
+        "--threads",
+        THREADS,
+        *flags,
+    ]
+    finished = call([PROGRAM, "run", *_model(mesh, *settings), *options])
+    with (folder / "history.csv").open(newline="", encoding="utf-8") as file:
+        history = [
+            {column: float(text) for column, text in row.items()}
+            for row in csv.DictReader(file)
+        ]
+    return Run(
+        finished.seconds,
+        json.loads((folder / "summary.json").read_text(encoding="utf-8")),
+        history,
+    )
+
+
+def factor_bytes(mesh: Mesh) -> int:
+    """The size of the values of the Cholesky factor."""
+    return 8 * int(
+        json.loads(call([PROGRAM, "check", *_model(mesh), "--json"]).output)[
+            "factor_entries"
+        ]
+    )
+
+
+@contextmanager
+def tangent(mesh: Mesh) -> Iterator[Path]:
+    """The model's first tangent, in a Matrix Market file that is too large to keep."""
+    path = WORK / f"{mesh.stem}.mtx"
+    try:
+        one_step = ("stages.0.until={ steps = 1 }", "output.fields_every=0")
+        run(mesh, *one_step, name="tangent", flags=("--dump-tangent", path))
+        yield path
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def factorise(matrix: Path, symmetric: bool) -> Factorisation:
+    kind = [] if symmetric else ["--unsymmetric"]
+    finished = call(
+        [
+            PROGRAM,
+            "factor",
+            matrix,
+            "--json",
+            "--threads",
+            THREADS,
+            "--repeat",
+            REPEATS,
+            *kind,
+        ]
+    )
+    report = json.loads(finished.output)
+    return Factorisation(
+        report["seconds"]["factorisation"],
+        report["flops"],
+        report["unknowns"],
+        report["residual"],
+    )
+
+
+def _model(mesh: Mesh, *settings: str) -> list[str | Path]:
+    # A JSON string is a TOML string too.
+    file = f"mesh.file={json.dumps(str(mesh.path()), ensure_ascii=False)}"
+    return [
+        mesh.body.model,
+        *(word for setting in (file, *settings) for word in ("--set", setting)),
+    ]
