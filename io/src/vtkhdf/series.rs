@@ -183,13 +183,14 @@ impl Contents {
         let steps = create_group(&root, "Steps")?;
         let step_count = steps.new_attr::<i64>().create("NSteps")?;
         step_count.write_scalar(&0_i64)?;
+        // Created next, the length of the times lies beside the count, and HDF5 updates both in one write.
+        let times = Column::per_step::<f64>(&steps, "Values")?;
         let mut geometry = Geometry::create(&root, &steps, only)?;
         if let Some(grid) = only {
             geometry.append_grid(grid)?;
         }
         let fields =
             [FieldGroup::create(&root, &steps, "PointData")?, FieldGroup::create(&root, &steps, "CellData")?];
-        let times = Column::per_step::<f64>(&steps, "Values")?;
         file.flush()?;
         Ok(Self { geometry, fields, times, step_count, file })
     }
