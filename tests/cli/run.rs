@@ -28,7 +28,7 @@ fn the_summary_says_what_was_found_and_what_it_cost() {
         &printed.stdout,
         &["completed", "100000 at displacement 0.1", "work 5000", "3 threads", "ParaView"],
     );
-    assert_says(&printed.stderr, &["stage 1/1  step 0"]);
+    assert_says(&printed.stderr, &["step 0  force 0"]);
 
     let summary = sandbox.summary();
     let expected = json!({

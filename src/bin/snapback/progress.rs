@@ -33,17 +33,16 @@ impl Progress {
     }
 
     pub fn show(&mut self, model: &Model, step: &Step) {
-        let mut line = format!(
-            "{}stage {}/{}  step {}  load factor {}",
-            self.label,
-            step.stage,
-            model.stage_count(),
-            step.step,
-            number(step.load_factor)
-        );
+        // A narrow terminal cuts the line, so the monitors come as early as they can.
+        let mut line = self.label.clone();
+        if model.stage_count() > 1 {
+            line += &format!("stage {}/{}  ", step.stage, model.stage_count());
+        }
+        line += &format!("step {}", step.step);
         for (name, &value) in model.monitor_names().iter().zip(&step.monitors) {
             line += &format!("  {name} {}", number(value));
         }
+        line += &format!("  load factor {}", number(step.load_factor));
         if !self.bar.is_hidden() {
             self.bar.set_position((step.progress * BAR_LENGTH as f64) as u64);
             self.bar.set_message(line);
