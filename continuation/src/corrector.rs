@@ -32,9 +32,15 @@ pub(crate) enum Method {
 pub(crate) struct Corrector<'a, P> {
     pub problem: &'a mut P,
     pub iterations: usize,
+    /// Whether anything grew in the last correction.
+    pub grew: bool,
 }
 
-impl<P: Problem> Corrector<'_, P> {
+impl<'a, P: Problem> Corrector<'a, P> {
+    pub fn new(problem: &'a mut P) -> Self {
+        Self { problem, iterations: 0, grew: false }
+    }
+
     /// Finds equilibrium, then lets cracks grow and finds it again until they rest.
     pub fn correct(
         &mut self,
@@ -42,9 +48,16 @@ impl<P: Problem> Corrector<'_, P> {
         constraint: &Constraint,
         method: Method,
     ) -> Result<Trial, Failure> {
-        let mut increment = predictor;
+        let (mut increment, mut constraint) = (predictor, constraint.clone());
+        self.grew = false;
         loop {
             self.problem.lift(&mut increment);
+            if self.grew && matches!(constraint, Constraint::Dissipation(_)) {
+                // More now counts towards the dissipation, which is no reason to move.
+                let evaluation = self.problem.evaluate(&increment, Linearisation::Consistent)?;
+                constraint = constraint.through(evaluation.dissipation);
+            }
+            let constraint = &constraint;
             let trial = match method {
                 Method::Frozen => return self.newton(increment, constraint, Linearisation::Frozen),
                 Method::Newton => self.newton(increment, constraint, Linearisation::Consistent)?,
@@ -53,7 +66,7 @@ impl<P: Problem> Corrector<'_, P> {
             if !self.problem.grow()? {
                 return Ok(trial);
             }
-            increment = trial.increment;
+            (increment, self.grew) = (trial.increment, true);
         }
     }
 
@@ -119,7 +132,7 @@ impl<P: Problem> Corrector<'_, P> {
         constraint: &Constraint,
         rounds: usize,
     ) -> Result<Trial, Failure> {
-        let mut round = 0;
+        let (mut round, mut before) = (0, None::<Evaluation>);
         loop {
             let mut trial = self.evaluate(increment, Linearisation::Secant)?;
             for _ in 0..SECANT_ITERATIONS {
@@ -130,10 +143,15 @@ impl<P: Problem> Corrector<'_, P> {
                 trial.increment.add_scaled(1.0, &correction);
                 trial = self.evaluate(trial.increment, Linearisation::Secant)?;
             }
+            // Where no equilibrium exists, the residual stays put and nothing more breaks.
+            let Evaluation { error, dissipation, .. } = trial.evaluation;
+            let advances = before
+                .replace(trial.evaluation)
+                .is_none_or(|before| error < 0.7 * before.error || dissipation > 1.01 * before.dissipation);
             increment = trial.increment;
             round += 1;
             match self.newton(increment.clone(), constraint, Linearisation::Consistent) {
-                Err(Failure::Retry(_)) if round < rounds => {}
+                Err(Failure::Retry(_)) if round < rounds && advances => {}
                 outcome => return outcome,
             }
         }

@@ -32,6 +32,9 @@ pub struct Evaluation {
     /// The size of the residual over its tolerance: equilibrium holds at 1 and below.
     pub error: f64,
     /// The energy that softening has dissipated since the committed state.
+    ///
+    /// What the latest [`Problem::grow`] has added does not count yet. It may be overloaded from the start, and
+    /// would then meet any small target on its own, with the rest of the body unloaded.
     pub dissipation: f64,
     /// The point on the load curve.
     pub response: Response,

@@ -25,6 +25,10 @@ use crate::solid::Simplex;
 const AREA_FLOOR: f64 = 0.087;
 /// cos 80°. The unsymmetric balance has no solution at 90°, so cuts this skewed take the symmetric one.
 const UNSYMMETRIC_LIMIT: f64 = 0.174;
+/// The symmetric balance reads a stress along the crack as a shear of that stress times tan(skew). So a skewed
+/// cut is this many tangents stronger in shear, or it would break early and put a tooth in the load curve. Its
+/// strength in tension and its fracture energy are the same.
+const SKEW_TOUGHENING: f64 = 2.0;
 /// The distance from the axis of twist, in cell sizes, at which its sliding counts as a jump.
 const TWIST_RADIUS: f64 = 0.3;
 
@@ -85,6 +89,7 @@ impl CrackLaw {
 pub struct EmbeddedCrack {
     /// The normal and two tangents.
     axes: [Vector; 3],
+    shear_ratio: f64,
     area: f64,
     condensed: Condensed,
 }
@@ -109,10 +114,13 @@ impl EmbeddedCrack {
         let continuous = law.formulation == CrackFormulation::Unsymmetric && alignment > UNSYMMETRIC_LIMIT;
         let test_direction = if continuous { normal / area_share } else { gradient / area_density };
 
+        let skew = (1.0 - alignment * alignment).max(0.0).sqrt() / alignment.max(AREA_FLOOR);
+        let shear_ratio =
+            if continuous { law.shear_ratio } else { law.shear_ratio.hypot(SKEW_TOUGHENING * skew) };
         let axes = axes(normal, cell.dimension());
         let (mut trial, mut test) = (JumpOperator::zeros(), JumpOperator::zeros());
         for (component, axis) in axes.iter().enumerate().take(cell.dimension()) {
-            let axis = if component == 0 { *axis } else { axis / law.shear_ratio };
+            let axis = if component == 0 { *axis } else { axis / shear_ratio };
             trial.set_column(component, &symmetric_product(&gradient, &axis));
             test.set_column(component, &symmetric_product(&test_direction, &axis));
         }
@@ -122,11 +130,16 @@ impl EmbeddedCrack {
             let stretch = symmetric_product(&gradient, normal);
             let tension = uniaxial(normal);
             twist -= stretch * tension.dot(&twist) / (gradient.norm() * alignment.max(AREA_FLOOR));
-            twist /= law.shear_ratio;
+            twist /= shear_ratio;
             trial.set_column(3, &twist);
             test.set_column(3, &(twist / area_density));
         }
-        Self { axes, area: cell.volume() * area_density, condensed: Condensed::new(moduli, trial, test) }
+        Self {
+            axes,
+            shear_ratio,
+            area: cell.volume() * area_density,
+            condensed: Condensed::new(moduli, trial, test),
+        }
     }
 
     /// The unit normal.
@@ -159,12 +172,12 @@ impl EmbeddedCrack {
     }
 
     /// The jump and the traction of a response, in global axes.
-    pub fn jump_and_traction(&self, law: &CrackLaw, response: &PointResponse) -> (Vector, Vector) {
+    pub fn jump_and_traction(&self, response: &PointResponse) -> (Vector, Vector) {
         let [normal, first, second] = self.axes;
         let global = |v: &JumpVector, shear: f64| v[0] * normal + shear * (v[1] * first + v[2] * second);
         (
-            global(&response.crack.jump, 1.0 / law.shear_ratio),
-            global(&response.crack.traction, law.shear_ratio),
+            global(&response.crack.jump, 1.0 / self.shear_ratio),
+            global(&response.crack.traction, self.shear_ratio),
         )
     }
 }

@@ -161,6 +161,9 @@ impl<'m> Simulation<'m> {
             Stop::NoEquilibrium(_) if self.structure.stage.control != Control::Auto => {
                 "; control = \"load\" cannot pass a peak of the load factor, so remove `control` and `steps`"
             }
+            Stop::NoEquilibrium(_) if self.structure.drive.held_forces.iter().any(|&force| force != 0.0) => {
+                "; the cracked body may no longer carry the forces of the earlier stages, so end this one sooner"
+            }
             Stop::NoEquilibrium(_) => "; look at the last step's cracks, and refine the mesh where they end",
             Stop::Unreachable | Stop::TooManySteps => {
                 "; check `until`, and the signs of the loads and monitors"

@@ -19,6 +19,11 @@ const SHORT: f64 = 5e-4;
 const MOST_SHORT_STEPS: usize = 25;
 /// A step that cutting does not straighten holds a true kink if it is shorter than this, else a false root.
 const LONGEST_KINK: f64 = 0.03;
+/// A crack that enters a cell which is overloaded already makes a tooth in the curve that no cutting
+/// straightens. It is located to this length.
+const TOOTH: f64 = 0.015;
+/// A tooth longer than this is reported as a jump.
+const TALL_TOOTH: f64 = 0.1;
 /// Below this share of the step's work, dissipation is too weak to steer by.
 const WEAK: f64 = 0.02;
 /// Below this share of the peak, what load is left may vanish within one step.
@@ -76,8 +81,15 @@ impl Follower {
                     return Ok(None);
                 }
                 let too_long = bend > 1.0 || length > 2.0 * LONGEST;
+                let keeps_its_sign = response.load * self.curve.end.load > 0.0;
+                // A fall at a fixed displacement may be a snap-back that dissipation can follow.
+                let is_last_word = plan.kind == StepKind::Dissipation || refinements > 0 || length <= LONGEST_KINK;
+                if too_long && self.least_cut(corrector, &state) >= 1.0 && length < 1.0 && keeps_its_sign && is_last_word {
+                    return self.accept_tooth(corrector, &state, &plan, trial).map(Some);
+                }
                 if too_long && refinements < MOST_REFINEMENTS && failures != RELOAD {
-                    state.ratio *= resize(bend).min(LONGEST / length).clamp(0.2, 0.6);
+                    let cut = resize(bend).min(LONGEST / length).clamp(0.2, 0.6);
+                    state.ratio *= cut.max(0.9 * self.least_cut(corrector, &state)).min(0.9);
                     refinements += 1;
                     return Ok(None);
                 }
@@ -93,13 +105,19 @@ impl Follower {
                     if std::env::var("TRACE").is_ok() {
                         eprintln!("  failure {failures}: {reason} its {}", corrector.iterations);
                     }
-                    failures += 1;
+                    let at_tooth = self.least_cut(corrector, &state) >= 1.0;
+                    failures = if at_tooth { SECANT.max(failures + 1) } else { failures + 1 };
                     state.ratio *= if failures == SECANT { 1.0 } else { 0.5 };
                 }
                 Err(fatal) => return Err(fatal.into()),
             }
         }
         self.jump(corrector, &state)
+    }
+
+    /// The factor below which cutting a step that has just been tried would only creep up to a tooth.
+    fn least_cut<P: Problem>(&self, corrector: &Corrector<P>, state: &Dissipating) -> f64 {
+        if corrector.grew { TOOTH / (state.ratio * self.curve.length(state.stride.chord)) } else { 0.0 }
     }
 
     /// Goes back to the committed state, with the new cracks that it calls for.
@@ -132,7 +150,8 @@ impl Follower {
             return self.reloading_plan(corrector, Method::Newton);
         }
         let Stride { increment, dissipation, chord } = &state.stride;
-        let method = if failures >= SECANT && failures % 2 == 0 { Method::Secant(1) } else { Method::Newton };
+        let method =
+            if failures >= SECANT && failures.is_multiple_of(2) { Method::Secant(1) } else { Method::Newton };
         let spent = self.curve.end.load.abs() < LAST_LOAD * self.curve.peak;
         let weak = *dissipation < WEAK * self.curve.end.load.abs() * chord.displacement;
         let untroubled = !refined && failures == 0 && state.heading.is_some();
@@ -216,6 +235,24 @@ impl Follower {
             Mode::Undecided
         };
         Ok(Accepted { point, kind: plan.kind, next })
+    }
+
+    /// A tooth says nothing of the path ahead, so the next step is the same as this one was meant to be.
+    fn accept_tooth<P: Problem>(
+        &self,
+        corrector: &mut Corrector<P>,
+        state: &Dissipating,
+        plan: &Plan,
+        trial: Trial,
+    ) -> Result<Accepted, Failure> {
+        let is_tall = self.curve.length(trial.evaluation.response - self.curve.end) > TALL_TOOTH;
+        let kind = if is_tall { StepKind::Jump } else { plan.kind };
+        let accepted = self.accept(corrector, state, plan, trial, true)?;
+        Ok(Accepted {
+            kind,
+            next: Mode::Dissipating(Dissipating { short_steps: 0, ..state.clone() }),
+            ..accepted
+        })
     }
 
     /// Bounds the next step: no dissipation is left beyond zero load, so it takes at most half of the load.

@@ -146,7 +146,7 @@ impl Follower {
     /// Prepares to follow the path from the committed state, which must be in equilibrium.
     pub fn new(problem: &mut impl Problem, control: Control, goal: Goal) -> Result<Self, Stop> {
         let least_scale = problem.least_scale();
-        let here = observe_committed(&mut Corrector { problem, iterations: 0 })?;
+        let here = observe_committed(&mut Corrector::new(problem))?;
         let first_gauge = here.observation.gauge;
         Ok(Self {
             control,
@@ -194,7 +194,7 @@ impl Follower {
         if matches!(self.mode, Mode::Dissipating(_)) && self.has_collapsed() {
             return Err(Stop::Collapsed);
         }
-        let mut corrector = Corrector { problem, iterations: 0 };
+        let mut corrector = Corrector::new(problem);
         let accepted = self.find_step(&mut corrector).inspect_err(|_| corrector.problem.rollback())?;
         let size = corrector.problem.size();
         corrector.problem.commit();

@@ -120,7 +120,7 @@ proptest! {
             let shift = moves[0] + 2.0 * cut.element.normal();
             let parted = cut.drive(&[cut.moving_positive_side(|_| shift)], 1).0;
             prop_assert!(parted.stress.norm() < 1e-8 * STRENGTH);
-            let jump = cut.element.jump_and_traction(&cut.law, &parted).0;
+            let jump = cut.element.jump_and_traction(&parted).0;
             prop_assert!((jump - flatten(shift, cut.cell.dimension())).norm() < 1e-9);
         }
     }
@@ -133,7 +133,7 @@ proptest! {
             let lateral = Voigt::new(1.0, 1.0, f64::from(cut.cell.dimension() == 3), 0.0, 0.0, 0.0);
             let bulk = ((1.0 + POISSON) * symmetric_product(&normal, &normal) - POISSON * lateral) * stress / YOUNG;
             let response = cut.drive(&[bulk + cut.moving_positive_side(|_| opening * normal)], 1).0;
-            let (jump, traction) = cut.element.jump_and_traction(&cut.law, &response);
+            let (jump, traction) = cut.element.jump_and_traction(&response);
             prop_assert!((jump - opening * normal).norm() < 1e-12);
             prop_assert!((traction - stress * normal).norm() < 1e-9);
         }

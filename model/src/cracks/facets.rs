@@ -14,7 +14,7 @@ impl Cracks {
     }
 
     fn facet(&self, body: &Body, displacements: &[f64], cut: &CutCell) -> CrackFacet {
-        let (jump, traction) = cut.element.jump_and_traction(&cut.law, &cut.committed);
+        let (jump, traction) = cut.element.jump_and_traction(&cut.committed);
         let levels =
             body.mesh.nodes(cut.cell).iter().map(|&node| (node, self.cracks[cut.crack].nodes[&node].level));
         let (positive, negative): (Vec<_>, Vec<_>) = levels.partition(|&(_, level)| level > 0.0);

@@ -1,7 +1,8 @@
 //! Growth: which intact cells ahead of a crack it enters, and in which direction.
 //!
-//! The crack turns to relieve the shear on its present plane. Following the largest principal stress instead
-//! fails where the stress along the crack rivals that across it, as it does at the tip in bending.
+//! The crack turns to relieve the shear on its present plane. Where the stress along it rivals that across
+//! it, as at the tip in bending, any slight turn causes more shear, and a fine mesh would curl the crack up.
+//! So there it keeps its direction, unless the shear is large.
 
 use std::collections::HashMap;
 
@@ -16,10 +17,10 @@ use crate::body::Body;
 const ADMISSION: f64 = 0.95;
 /// What path-following lands on as 1 may be this far below it.
 pub(super) const ROUND_OFF: f64 = 1e-7;
-/// Shares of the strength: the least tension that shear is measured against, and the compression near which
-/// a crack keeps its direction, since it would otherwise curl up under a compressed face.
+/// The least tension that shear is measured against, as a share of the strength.
 const LEAST_TENSION: f64 = 0.5;
-const COMPRESSION: f64 = -0.5;
+/// The crack turns fully where tension and shear across it exceed the stress along it by this share.
+const CLEAR_CONTRAST: f64 = 0.3;
 /// tan 30°, the sharpest turn from one cell to the next.
 const SHARPEST_TURN: f64 = 0.577;
 
@@ -119,15 +120,15 @@ impl Front {
 
     fn steer(&self, body: &Body, stresses: &[Voigt], cell: u32, heading: &Vector) -> Vector {
         let Some(law) = &body.part(cell).crack else { return *heading };
-        let (strength, neighbourhood) = (law.softening().strength(), &self.neighbourhoods[&cell]);
-        let compressed =
-            |&cell: &u32| normal_stress(&stresses[cell as usize], heading) < COMPRESSION * strength;
-        if neighbourhood.cells.iter().any(compressed) {
-            return *heading;
-        }
-        let traction = traction(&neighbourhood.mean(stresses), heading);
+        let stress = self.neighbourhoods[&cell].mean(stresses);
+        let traction = traction(&stress, heading);
         let tension = traction.dot(heading);
-        let turn = (traction - tension * heading) / tension.max(LEAST_TENSION * strength);
+        let scale = tension.max(LEAST_TENSION * law.softening().strength());
+        let turn = (traction - tension * heading) / scale;
+        let Some(sideways) = turn.try_normalize(0.0) else { return *heading };
+        let contrast = (tension - normal_stress(&stress, &sideways)) / scale;
+        // Compression along the crack would swing it beyond the principal plane, further each time.
+        let turn = turn * ((contrast + turn.norm()) / CLEAR_CONTRAST).clamp(0.0, 1.0) / contrast.max(1.0);
         (heading + turn.cap_magnitude(SHARPEST_TURN)).normalize()
     }
 

@@ -73,6 +73,8 @@ pub(crate) struct Cracks {
     place: Vec<u32>,
     cracks: Vec<Crack>,
     committed: Counts,
+    /// The cells that were cut before the latest growth. Only their dissipation steers the step.
+    steering: usize,
     /// The crack and node of each level that was set since the last commit.
     new_levels: Vec<(usize, u32)>,
 }
@@ -84,6 +86,7 @@ impl Cracks {
             place: vec![INTACT; body.cell_count()],
             cracks: Vec::new(),
             committed: Counts::default(),
+            steering: 0,
             new_levels: Vec::new(),
         }
     }
@@ -111,14 +114,14 @@ impl Cracks {
         })
     }
 
-    /// Visits the unknowns of every cut cell with the nodal forces of a stress of that cell.
+    /// Visits the unknowns of each of `cells` with the nodal forces of a stress of that cell.
     pub fn scatter(
-        &self,
+        cells: &[CutCell],
         body: &Body,
         stress: impl Fn(&CutCell) -> Voigt,
         mut visit: impl FnMut(usize, f64),
     ) {
-        for cut in &self.cells {
+        for cut in cells {
             for (&node, force) in body.mesh.nodes(cut.cell).iter().zip(cut.simplex.forces(&stress(cut))) {
                 body.unknowns(node).zip(&force).for_each(|(unknown, &force)| visit(unknown, force));
             }
@@ -127,7 +130,7 @@ impl Cracks {
 
     /// Visits what the cracks add to the internal forces of the intact body.
     pub fn force_changes(&self, body: &Body, visit: impl FnMut(usize, f64)) {
-        self.scatter(body, |cut| cut.trial.stress_change, visit);
+        Self::scatter(&self.cells, body, |cut| cut.trial.stress_change, visit);
     }
 
     /// Visits each cut cell that is not as stiff as an intact one, with its unknowns and the difference.
@@ -148,10 +151,19 @@ impl Cracks {
         self.cells.iter().all(|cut| cut.law.is_symmetric())
     }
 
-    /// The fracture energy that the trial state has spent since the last commit.
+    /// The fracture energy that the steering cells have spent since the last commit.
     pub fn step_dissipation(&self) -> f64 {
         let spent = |cut: &CutCell| cut.trial.crack.fracture_work - cut.committed.crack.fracture_work;
-        self.cells.iter().map(|cut| cut.element.area() * spent(cut)).sum()
+        self.steering_cells().iter().map(|cut| cut.element.area() * spent(cut)).sum()
+    }
+
+    pub fn steering_cells(&self) -> &[CutCell] {
+        &self.cells[..self.steering]
+    }
+
+    /// Lets the first `count` cells steer the step.
+    pub fn steer_by(&mut self, count: usize) {
+        self.steering = count;
     }
 
     /// The elastic energy of the cut cells in the trial state.
@@ -176,6 +188,7 @@ impl Cracks {
         self.cells.iter_mut().for_each(|cut| cut.committed = cut.trial);
         self.committed = Counts { cells: self.cells.len(), cracks: self.cracks.len() };
         self.new_levels.clear();
+        self.steer_by(self.cells.len());
     }
 
     pub fn rollback(&mut self) {
@@ -184,6 +197,7 @@ impl Cracks {
             self.cracks[crack].nodes.remove(&node);
         }
         self.cracks.truncate(self.committed.cracks);
+        self.steer_by(self.cells.len());
     }
 
     fn level(&self, crack: usize, node: u32) -> Option<f64> {

@@ -5,7 +5,7 @@ use snapback_materials::Update;
 use snapback_solver_core::Phase;
 
 use super::{State, Structure};
-use crate::cracks::{CutCell, Scene};
+use crate::cracks::{Cracks, CutCell, Scene};
 use crate::equations::{Whole, failure, row_product};
 use crate::ledger::NodalState;
 
@@ -49,12 +49,15 @@ impl Problem for Structure<'_> {
         let mut gradient = Increment::of_load_factor(self.size(), 0.0);
         let density =
             |cut: &CutCell| cut.trial.fracture_work_gradient * (cut.element.area() / cut.simplex.volume());
-        self.state.cracks.scatter(&self.state.model.body, density, |unknown, rate| {
-            match self.equations.position(unknown) {
+        Cracks::scatter(
+            self.state.cracks.steering_cells(),
+            &self.state.model.body,
+            density,
+            |unknown, rate| match self.equations.position(unknown) {
                 Some(position) => gradient.unknowns[position] += rate,
                 None => gradient.load_factor += rate * self.drive.motion[unknown],
-            }
-        });
+            },
+        );
         gradient
     }
 
@@ -103,11 +106,11 @@ impl Problem for Structure<'_> {
 
     fn grow(&mut self) -> Result<bool, Failure> {
         let profile = self.state.profile.clone();
-        let mut grown = false;
-        while profile.time(Phase::Tracking, || self.advance_front()) {
-            grown = true;
-        }
+        let before = self.state.cracks.cells.len();
+        while profile.time(Phase::Tracking, || self.advance_front()) {}
+        let grown = self.state.cracks.cells.len() > before;
         if grown {
+            self.state.cracks.steer_by(before);
             self.include_cut_cells()?;
         }
         Ok(grown)
@@ -123,6 +126,7 @@ impl Problem for Structure<'_> {
         if !self.grow()? {
             self.include_cut_cells()?;
         }
+        self.state.cracks.steer_by(self.state.cracks.cells.len());
         Ok(true)
     }
 
