@@ -40,7 +40,7 @@ pub struct Hex8;
 impl Geometry<3> for Tri3 {
     const DIMENSION: usize = 2;
 
-    #[inline]
+    #[inline(always)]
     fn integrate(corners: &[Vector; 3], mut visit: impl FnMut(&IntegrationPoint<3>)) {
         let (a, b) = (corners[1] - corners[0], corners[2] - corners[0]);
         let determinant = a.x * b.y - a.y * b.x;
@@ -54,9 +54,9 @@ impl Geometry<3> for Tri3 {
 impl Geometry<4> for Tet4 {
     const DIMENSION: usize = 3;
 
-    #[inline]
+    #[inline(always)]
     fn integrate(corners: &[Vector; 4], mut visit: impl FnMut(&IntegrationPoint<4>)) {
-        let [a, b, c] = [1, 2, 3].map(|node| corners[node] - corners[0]);
+        let [a, b, c] = [corners[1] - corners[0], corners[2] - corners[0], corners[3] - corners[0]];
         let determinant = a.dot(&b.cross(&c));
         let inverse = 1.0 / determinant;
         let (first, second, third) = (b.cross(&c) * inverse, c.cross(&a) * inverse, a.cross(&b) * inverse);

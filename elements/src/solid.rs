@@ -71,21 +71,44 @@ impl Solid {
     }
 
     /// The mean stress and the strain energy under these nodal displacements.
-    #[inline]
+    #[inline(always)]
     pub fn sample<G: Geometry<N>, const N: usize>(
         &self,
         corners: &[Vector; N],
         displacements: &[Vector; N],
     ) -> SolidSample {
+        // This runs over the whole mesh at every step, so it is written out for an isotropic material.
+        let (lame, shear) = (self.moduli[(0, 1)], self.moduli[(3, 3)]);
+        let lateral = if G::DIMENSION == 2 { self.moduli[(2, 0)] } else { lame };
         let (mut sum, mut measure) = (SolidSample::default(), 0.0);
         G::integrate(corners, |point| {
-            let strain = strain(&point.gradients, displacements);
-            let stress = self.moduli * strain * point.measure.abs();
-            sum.stress += stress;
-            sum.energy += 0.5 * self.thickness * stress.dot(&strain);
-            measure += point.measure.abs();
+            let slope = |i: usize, j: usize| {
+                let term = |node: usize| displacements[node][i] * point.gradients[node][j];
+                if i.max(j) < G::DIMENSION { (1..N).fold(term(0), |sum, node| sum + term(node)) } else { 0.0 }
+            };
+            let [xx, yy, zz] = [slope(0, 0), slope(1, 1), slope(2, 2)];
+            let [xy, yz, xz] =
+                [slope(0, 1) + slope(1, 0), slope(1, 2) + slope(2, 1), slope(0, 2) + slope(2, 0)];
+            let (dilation, weight) = (xx + yy + zz, point.measure.abs());
+            let normal = |lame: f64, strain: f64| lame * dilation + 2.0 * shear * strain;
+            let stress = Voigt::new(
+                normal(lame, xx),
+                normal(lame, yy),
+                normal(lateral, zz),
+                shear * xy,
+                shear * yz,
+                shear * xz,
+            );
+            let work =
+                stress[0] * xx + stress[1] * yy + stress[2] * zz + shear * (xy * xy + yz * yz + xz * xz);
+            sum.energy += 0.5 * self.thickness * weight * work;
+            sum.stress = if N == G::DIMENSION + 1 { stress } else { sum.stress + stress * weight };
+            measure += weight;
         });
-        SolidSample { stress: sum.stress / measure, energy: sum.energy }
+        SolidSample {
+            stress: if N == G::DIMENSION + 1 { sum.stress } else { sum.stress / measure },
+            energy: sum.energy,
+        }
     }
 
     /// Each node's share of the cell's volume, for body forces.

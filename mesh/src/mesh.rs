@@ -157,6 +157,13 @@ impl Mesh {
         &self.connectivity[self.starts[cell]..end]
     }
 
+    /// The nodes of consecutive cells, one cell after the other.
+    #[inline]
+    pub fn connectivity(&self, cells: std::ops::Range<usize>) -> &[u32] {
+        let start = |cell: usize| self.starts.get(cell).copied().unwrap_or(self.connectivity.len());
+        &self.connectivity[start(cells.start)..start(cells.end)]
+    }
+
     /// The user's number for a node.
     pub fn node_label(&self, node: u32) -> u64 {
         self.node_labels[node as usize]

@@ -1,8 +1,8 @@
 //! The stress and strain energy of the cells.
 
 use rayon::prelude::*;
-use snapback_elements::{Geometry, SolidSample};
-use snapback_materials::tensor::Voigt;
+use snapback_elements::{Geometry, Solid, SolidSample};
+use snapback_materials::tensor::{Vector, Voigt};
 
 use crate::body::{Body, with_geometry};
 use crate::cracks::Cracks;
@@ -12,8 +12,9 @@ const CHUNK: usize = 4096;
 
 /// The stress of an intact cell.
 fn intact_stress(body: &Body, displacements: &[f64], cell: u32) -> Voigt {
-    let block = body.block(cell);
-    with_geometry!(block.shape, |G, N| sample::<G, N>(body, block.part, displacements, cell as usize).stress)
+    let (block, nodes) = (body.block(cell), body.mesh.nodes(cell));
+    let (solid, points) = (&body.parts[block.part].solid, body.mesh.points());
+    with_geometry!(block.shape, |G, N| sample::<G, N>(solid, points, displacements, nodes).stress)
 }
 
 /// Fills in the stress of every cell as if it were intact, and returns the strain energy of those that are.
@@ -27,9 +28,12 @@ pub(crate) fn intact_stresses(
     for block in &body.blocks {
         let chunks = stresses[block.cells.clone()].par_chunks_mut(CHUNK).enumerate();
         with_geometry!(block.shape, |G, N| energies.par_extend(chunks.map(|(chunk, stresses)| {
+            let (solid, points) = (body.parts[block.part].solid, body.mesh.points());
+            let first = block.cells.start + chunk * CHUNK;
+            let nodes = body.mesh.connectivity(first..first + stresses.len()).chunks_exact(N);
             let mut energy = 0.0;
-            for (cell, stress) in (block.cells.start + chunk * CHUNK..).zip(stresses) {
-                let sample = sample::<G, N>(body, block.part, displacements, cell);
+            for ((cell, stress), nodes) in (first..).zip(stresses).zip(nodes) {
+                let sample = sample::<G, N>(&solid, points, displacements, nodes);
                 *stress = sample.stress;
                 energy += if is_intact(cell) { sample.energy } else { 0.0 };
             }
@@ -39,16 +43,21 @@ pub(crate) fn intact_stresses(
     energies.iter().sum()
 }
 
-#[inline]
+#[inline(always)]
 fn sample<G: Geometry<N>, const N: usize>(
-    body: &Body,
-    part: usize,
+    solid: &Solid,
+    points: &[[f64; 3]],
     displacements: &[f64],
-    cell: usize,
+    nodes: &[u32],
 ) -> SolidSample {
-    let nodes = body.mesh.nodes(cell as u32);
-    let moved = std::array::from_fn(|corner| body.at_node(displacements, nodes[corner]));
-    body.parts[part].solid.sample::<G, N>(&body.corners(cell), &moved)
+    let (mut corners, mut moved) = ([Vector::zeros(); N], [Vector::zeros(); N]);
+    for corner in 0..N {
+        let node = nodes[corner] as usize;
+        let values = &displacements[node * G::DIMENSION..][..G::DIMENSION];
+        corners[corner] = points[node].into();
+        moved[corner] = Vector::new(values[0], values[1], values.get(2).copied().unwrap_or(0.0));
+    }
+    solid.sample::<G, N>(&corners, &moved)
 }
 
 /// The stresses of the trial state, worked out only where and when they are asked for.
@@ -98,7 +107,7 @@ impl Stresses {
     /// Brings every cell up to date, and returns the strain energy of the intact ones.
     pub fn refresh_all(&mut self, body: &Body, cracks: &Cracks, displacements: &[f64]) -> f64 {
         *self.intact_energy.get_or_insert_with(|| {
-            let is_intact = |cell: usize| cracks.get(cell as u32).is_none();
+            let is_intact = |cell: usize| cracks.is_intact(cell);
             let energy = intact_stresses(body, displacements, is_intact, &mut self.values);
             cracks.cells.iter().for_each(|cut| self.values[cut.cell as usize] = cut.trial.stress);
             energy

@@ -13,7 +13,7 @@ use crate::problem::{Failure, Linearisation, Problem};
 
 /// Lengths on the load curve: of a step whose heading is unknown, and of the longest step.
 const FIRST_LENGTH: f64 = 2e-3;
-const LONGEST: f64 = 0.2;
+const LONGEST: f64 = 0.4;
 /// A step this short is tried again longer, and many of them in a row mean that the path is stuck.
 const SHORT: f64 = 5e-4;
 const MOST_SHORT_STEPS: usize = 25;
@@ -80,7 +80,7 @@ impl Follower {
                     lengthened = true;
                     return Ok(None);
                 }
-                let too_long = bend > 1.0 || length > 2.0 * LONGEST;
+                let too_long = bend > 1.0 || length > 1.5 * LONGEST;
                 let keeps_its_sign = response.load * self.curve.end.load > 0.0;
                 // A fall at a fixed displacement may be a snap-back that dissipation can follow.
                 let is_last_word = plan.kind == StepKind::Dissipation || refinements > 0 || length <= LONGEST_KINK;
@@ -219,9 +219,9 @@ impl Follower {
 
         let next = if stride.dissipation > 0.0 {
             let growth = if state.heading.is_none() {
-                2.0
+                5.0
             } else {
-                resize(bend).clamp(0.7, if troubled { 1.2 } else { 2.5 })
+                resize(bend).clamp(0.7, if troubled { 1.2 } else { 5.0 })
             };
             let short = self.curve.length(stride.chord) < SHORT;
             Mode::Dissipating(Dissipating {

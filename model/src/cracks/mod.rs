@@ -96,6 +96,11 @@ impl Cracks {
         self.cells.get(self.place[cell as usize] as usize)
     }
 
+    #[inline]
+    pub fn is_intact(&self, cell: usize) -> bool {
+        self.place[cell] == INTACT
+    }
+
     /// Makes these displacements, which need only be right at the nodes of cut cells, the trial state.
     pub fn evaluate(
         &mut self,
