@@ -16,12 +16,24 @@ pub(crate) struct NodalState {
     pub forces: Vec<f64>,
 }
 
+impl NodalState {
+    /// Moves on to the next state, whose forces act on `loaded` only, and returns the work that they do.
+    pub fn advance(&mut self, displacements: &[f64], forces: &[f64], loaded: &[usize]) -> f64 {
+        let mut work = 0.0;
+        for &unknown in loaded {
+            let mean_force = 0.5 * (self.forces[unknown] + forces[unknown]);
+            work += mean_force * (displacements[unknown] - self.displacements[unknown]);
+            self.forces[unknown] = forces[unknown];
+        }
+        self.displacements.copy_from_slice(displacements);
+        work
+    }
+}
+
 impl Ledger {
-    /// Books a step, given the totals that the cells report at its end.
-    pub fn book(&mut self, before: &NodalState, after: &NodalState, stored: f64, dissipated: f64) {
-        let moves = after.displacements.iter().zip(&before.displacements).map(|(to, from)| to - from);
-        let forces = after.forces.iter().zip(&before.forces).map(|(to, from)| 0.5 * (to + from));
-        self.energy.external_work += moves.zip(forces).map(|(moved, force)| moved * force).sum::<f64>();
+    /// Books the work of a step, and the totals that the cells report at its end.
+    pub fn book(&mut self, work: f64, stored: f64, dissipated: f64) {
+        self.energy.external_work += work;
         self.energy.stored = stored;
         self.energy.dissipated = dissipated;
         self.largest_stored = self.largest_stored.max(stored);

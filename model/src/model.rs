@@ -12,7 +12,7 @@ use crate::setup::parts::{build_body, check_space};
 use crate::setup::regions::Regions;
 use crate::setup::sets::Sets;
 use crate::setup::stages::{Stage, build_stages};
-use crate::stiffness::Sparsity;
+use crate::stiffness::Stiffness;
 
 /// A mesh with its materials, supports and stages, checked and ready to simulate.
 pub struct Model {
@@ -81,6 +81,8 @@ impl Model {
 
     /// Orders the unknowns, to tell the size of the factor and the memory to expect.
     pub fn size(&self) -> Result<Size, RunError> {
-        Ok(Sparsity::new(&self.body, &Profile::default())?.size(self))
+        let profile = Profile::default();
+        let stiffness = Stiffness::new(&self.body, &profile);
+        Ok(stiffness.size(self, &*stiffness.analyse(&self.body, &profile)?))
     }
 }

@@ -6,7 +6,7 @@ use snapback_solver_core::Profile;
 use crate::error::RunError;
 use crate::model::Model;
 use crate::results::{Event, Fields, Step};
-use crate::stiffness::explain;
+use crate::stiffness::Stiffness;
 use crate::structure::{State, Structure};
 
 /// A model on its way along its equilibrium path.
@@ -27,11 +27,8 @@ pub struct Simulation<'m> {
 impl<'m> Simulation<'m> {
     /// Assembles and factorises the intact body.
     pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
-        let state = State::new(model, profile)?;
-        let structure =
-            Structure::new(state, &model.stages[0]).map_err(|error| explain(&model.body, &error))?;
         Ok(Self {
-            structure,
+            structure: Structure::new(model, profile)?,
             follower: None,
             stage: 0,
             step: 0,
@@ -89,8 +86,9 @@ impl<'m> Simulation<'m> {
 
     /// The stiffness of the intact body on the unknowns that are free in the first stage.
     pub fn first_tangent(&self) -> sprs::CsMat<f64> {
-        let state = &self.structure.state;
-        state.stiffness().to_sprs(Some(&state.model.stages[0].loading.grips.held))
+        let model = self.structure.state.model;
+        let stiffness = Stiffness::new(&model.body, &Profile::default()).matrix;
+        stiffness.to_sprs(Some(&model.stages[0].loading.grips.held))
     }
 
     fn next_path_step(&mut self) -> Result<Option<PathStep>, Stop> {

@@ -1,61 +1,68 @@
-//! The elastic stiffness of the intact body. Cracks are changes to it, so it is assembled once.
+//! The elastic stiffness of the intact body, to which cracks are changes.
 
 use std::sync::Arc;
 
-use snapback_solver_core::{Analysis, Assembler, Matrix, Phase, Profile, SolveError, Symmetry};
+use snapback_solver_core::{
+    Analysis, Assembler, Matrix, Phase, Profile, SolveError, Symmetry, available_memory_bytes,
+};
 
 use crate::body::{Body, with_geometry};
 use crate::error::{Key, RunError};
 use crate::model::Model;
 use crate::results::Size;
 
-/// The pattern and its ordering, which no crack changes.
-pub(crate) struct Sparsity {
+/// The assembled matrix. It is as large as a good part of its factor, so it is dropped wherever that serves.
+pub(crate) struct Stiffness {
     pub assembler: Assembler,
-    pub analysis: Arc<Analysis>,
+    pub matrix: Matrix,
 }
 
-impl Sparsity {
-    pub fn new(body: &Body, profile: &Profile) -> Result<Self, RunError> {
-        let assembler = profile.time(Phase::Assembly, || assembler(body));
-        let analysis =
-            Analysis::with_profile(assembler.pattern(), profile).map_err(|error| explain(body, &error))?;
-        Ok(Self { assembler, analysis: Arc::new(analysis) })
+impl Stiffness {
+    pub fn new(body: &Body, profile: &Profile) -> Self {
+        profile.time(Phase::Assembly, || {
+            let assembler = assembler(body);
+            let mut matrix = Matrix::zeros(assembler.pattern());
+            assemble(body, &assembler, &mut matrix);
+            Self { assembler, matrix }
+        })
     }
 
-    pub fn size(&self, model: &Model) -> Size {
-        // Measured: two matrices with their pattern, the two meshes with adjacency, scatter and fields in
-        // flight, and a dozen nodal vectors.
-        const BYTES_PER_ENTRY: u64 = 20;
-        const BYTES_PER_CELL: u64 = 500;
-        const BYTES_PER_UNKNOWN: u64 = 150;
+    /// Orders the pattern, which no crack changes.
+    pub fn analyse(&self, body: &Body, profile: &Profile) -> Result<Arc<Analysis>, RunError> {
+        let analysis = Analysis::with_profile(self.assembler.pattern(), profile);
+        analysis.map(Arc::new).map_err(|error| explain(body, &error))
+    }
+
+    pub fn size(&self, model: &Model, analysis: &Analysis) -> Size {
+        // The matrix with its pattern and ordering; the two meshes, adjacency and fields on their way out; and
+        // the nodal vectors. The plain method keeps a tangent beside the stiffness.
+        let bytes_per_entry = if model.reuse { 16 } else { 24 };
+        const BYTES_PER_CELL: u64 = 300;
+        const BYTES_PER_UNKNOWN: u64 = 100;
         let body = &model.body;
         let laws = || body.parts.iter().filter_map(|part| part.crack);
         let needs_lu = !model.reuse && laws().any(|law| !law.is_symmetric());
         let matrix_entries = self.assembler.pattern().nonzeros() as u64;
         Size {
             matrix_entries,
-            factor_entries: self.analysis.factor_entries(),
-            memory_bytes: self.analysis.peak_bytes(if needs_lu {
+            factor_entries: analysis.factor_entries(),
+            memory_bytes: analysis.peak_bytes(if needs_lu {
                 Symmetry::Unsymmetric
             } else {
                 Symmetry::Symmetric
-            }) + BYTES_PER_ENTRY * matrix_entries
+            }) + bytes_per_entry * matrix_entries
                 + BYTES_PER_CELL * body.cell_count() as u64
                 + BYTES_PER_UNKNOWN * body.unknown_count() as u64,
         }
     }
 }
 
-pub(crate) fn assembler(body: &Body) -> Assembler {
+fn assembler(body: &Body) -> Assembler {
     let node_offsets: Vec<u32> =
         (0..=body.node_count() as u32).map(|node| body.unknowns(node).start as u32).collect();
-    let (mut offsets, mut nodes) = (vec![0], Vec::new());
-    for cell in 0..body.cell_count() as u32 {
-        nodes.extend_from_slice(body.mesh.nodes(cell));
-        offsets.push(nodes.len() as u32);
-    }
-    Assembler::new(&node_offsets, &offsets, &nodes)
+    let cells = body.cell_count();
+    let offsets: Vec<u32> = (0..=cells).map(|cell| body.mesh.connectivity(0..cell).len() as u32).collect();
+    Assembler::new(&node_offsets, &offsets, body.mesh.connectivity(0..cells))
 }
 
 /// Adds the stiffness of every cell to `matrix`.
@@ -82,7 +89,7 @@ pub(crate) fn explain(body: &Body, error: &SolveError) -> RunError {
             )))
         }
         SolveError::OutOfMemory { bytes } => {
-            RunError::Memory { needed: bytes, available: snapback_solver_core::available_memory_bytes().unwrap_or(0) }
+            RunError::Memory { needed: bytes, available: available_memory_bytes().unwrap_or(0) }
         }
         _ => RunError::Input(Key::new("materials").error(format!(
             "the elastic stiffness cannot be solved ({error}); check the units of the moduli, lengths and loads"

@@ -1,46 +1,32 @@
-//! The stress and strain energy of the cells.
+//! The stress and strain energy of the cells. Only the few stresses that the cracks read are kept.
+
+use std::ops::Index;
 
 use rayon::prelude::*;
 use snapback_elements::{Geometry, Solid, SolidSample};
-use snapback_materials::tensor::{Vector, Voigt};
+use snapback_materials::tensor::{Vector, Voigt, principal_bound};
 
-use crate::body::{Body, with_geometry};
+use crate::body::{Block, Body, with_geometry};
 use crate::cracks::Cracks;
 
 /// Sums are taken chunk by chunk, so they do not depend on the number of threads.
 const CHUNK: usize = 4096;
+/// Below this share of the strength, a cheap bound on a cell's principal stress stands in for it.
+const SCREEN: f64 = 0.5;
+const UNKNOWN: u32 = u32::MAX;
 
-/// The stress of an intact cell.
-fn intact_stress(body: &Body, displacements: &[f64], cell: u32) -> Voigt {
+/// The stress that a cell would have without a crack.
+pub(crate) fn intact_stress(body: &Body, displacements: &[f64], cell: u32) -> Voigt {
     let (block, nodes) = (body.block(cell), body.mesh.nodes(cell));
     let (solid, points) = (&body.parts[block.part].solid, body.mesh.points());
     with_geometry!(block.shape, |G, N| sample::<G, N>(solid, points, displacements, nodes).stress)
 }
 
-/// Fills in the stress of every cell as if it were intact, and returns the strain energy of those that are.
-pub(crate) fn intact_stresses(
-    body: &Body,
-    displacements: &[f64],
-    is_intact: impl Fn(usize) -> bool + Sync,
-    stresses: &mut [Voigt],
-) -> f64 {
-    let mut energies = Vec::new();
-    for block in &body.blocks {
-        let chunks = stresses[block.cells.clone()].par_chunks_mut(CHUNK).enumerate();
-        with_geometry!(block.shape, |G, N| energies.par_extend(chunks.map(|(chunk, stresses)| {
-            let (solid, points) = (body.parts[block.part].solid, body.mesh.points());
-            let first = block.cells.start + chunk * CHUNK;
-            let nodes = body.mesh.connectivity(first..first + stresses.len()).chunks_exact(N);
-            let mut energy = 0.0;
-            for ((cell, stress), nodes) in (first..).zip(stresses).zip(nodes) {
-                let sample = sample::<G, N>(&solid, points, displacements, nodes);
-                *stress = sample.stress;
-                energy += if is_intact(cell) { sample.energy } else { 0.0 };
-            }
-            energy
-        })));
-    }
-    energies.iter().sum()
+/// The stress of any cell in the trial state.
+pub(crate) fn trial_stress(body: &Body, cracks: &Cracks, displacements: &[f64], cell: u32) -> Voigt {
+    // A cell that has just been cut has not been evaluated yet, but it is shut and so changes nothing.
+    let intact = intact_stress(body, displacements, cell);
+    cracks.get(cell).map_or(intact, |cut| intact + cut.trial.stress_change)
 }
 
 #[inline(always)]
@@ -60,57 +46,100 @@ fn sample<G: Geometry<N>, const N: usize>(
     solid.sample::<G, N>(&corners, &moved)
 }
 
-/// The stresses of the trial state, worked out only where and when they are asked for.
+/// What one pass over all intact cells finds.
+#[derive(Debug, Default)]
+pub(crate) struct Survey {
+    pub energy: f64,
+    /// The cells that may be near their strength, each with a bound on its principal stress.
+    pub suspects: Vec<(u32, f64)>,
+    /// The largest such bound among the other cells, over their strength.
+    pub screened: f64,
+}
+
+impl Survey {
+    pub fn new(body: &Body, cracks: &Cracks, displacements: &[f64]) -> Self {
+        let mut chunks = Vec::new();
+        for block in &body.blocks {
+            let firsts = block.cells.clone().into_par_iter().step_by(CHUNK);
+            with_geometry!(block.shape, |G, N| chunks.par_extend(
+                firsts.map(|first| Self::of_chunk::<G, N>(body, cracks, displacements, block, first))
+            ));
+        }
+        chunks.into_iter().fold(Self::default(), |mut all, chunk| {
+            all.energy += chunk.energy;
+            all.suspects.extend(chunk.suspects);
+            all.screened = all.screened.max(chunk.screened);
+            all
+        })
+    }
+
+    fn of_chunk<G: Geometry<N>, const N: usize>(
+        body: &Body,
+        cracks: &Cracks,
+        displacements: &[f64],
+        block: &Block,
+        first: usize,
+    ) -> Self {
+        let (part, cells) = (&body.parts[block.part], first..block.cells.end.min(first + CHUNK));
+        let strength = part.crack.map_or(f64::INFINITY, |law| law.softening().strength());
+        let (solid, points) = (part.solid, body.mesh.points());
+        let (mut energy, mut suspects, mut screened) = (0.0, Vec::new(), 0.0);
+        let cells = cells.clone().zip(body.mesh.connectivity(cells).chunks_exact(N));
+        for (cell, nodes) in cells.filter(|&(cell, _)| cracks.is_intact(cell)) {
+            let sample = sample::<G, N>(&solid, points, displacements, nodes);
+            let bound = principal_bound(&sample.stress);
+            energy += sample.energy;
+            if bound >= SCREEN * strength {
+                suspects.push((cell as u32, bound));
+            } else if bound > screened {
+                screened = bound;
+            }
+        }
+        Self { energy, suspects, screened: screened / strength }
+    }
+}
+
+/// The stresses of the trial state that have been asked for.
 pub(crate) struct Stresses {
-    pub values: Vec<Voigt>,
-    /// The strain energy of the intact cells, once every cell is up to date.
-    pub intact_energy: Option<f64>,
-    /// The trial state in which each cell was last brought up to date.
-    stamps: Vec<u32>,
-    trial: u32,
+    /// For each cell of the body, its place in `cells` and `values`.
+    places: Vec<u32>,
+    cells: Vec<u32>,
+    values: Vec<Voigt>,
 }
 
 impl Stresses {
     pub fn new(body: &Body) -> Self {
-        Self {
-            values: vec![Voigt::zeros(); body.cell_count()],
-            intact_energy: None,
-            stamps: vec![0; body.cell_count()],
-            trial: 1,
-        }
+        Self { places: vec![UNKNOWN; body.cell_count()], cells: Vec::new(), values: Vec::new() }
     }
 
     /// Notes that there is a new trial state.
-    pub fn invalidate(&mut self) {
-        self.trial = self.trial.wrapping_add(1);
-        self.intact_energy = None;
+    pub fn clear(&mut self) {
+        self.cells.drain(..).for_each(|cell| self.places[cell as usize] = UNKNOWN);
+        self.values.clear();
     }
 
-    /// Those of `cells` that are out of date, each once. The caller must [`Self::refresh`] them.
-    pub fn take_stale(&mut self, cells: impl Iterator<Item = u32>) -> Vec<u32> {
-        if self.intact_energy.is_some() {
-            return Vec::new();
+    /// Returns those of `cells` that are new, each once. They can be read after [`Self::work_out`].
+    pub fn request(&mut self, cells: impl Iterator<Item = u32>) -> &[u32] {
+        for cell in cells {
+            if self.places[cell as usize] == UNKNOWN {
+                self.places[cell as usize] = self.cells.len() as u32;
+                self.cells.push(cell);
+            }
         }
-        cells
-            .filter(|&cell| std::mem::replace(&mut self.stamps[cell as usize], self.trial) != self.trial)
-            .collect()
+        &self.cells[self.values.len()..]
     }
 
-    pub fn refresh(&mut self, body: &Body, cracks: &Cracks, displacements: &[f64], cells: &[u32]) {
-        for &cell in cells {
-            self.values[cell as usize] = cracks
-                .get(cell)
-                .map_or_else(|| intact_stress(body, displacements, cell), |cut| cut.trial.stress);
-        }
+    /// `displacements` need only be right at the nodes of the newly requested cells.
+    pub fn work_out(&mut self, body: &Body, cracks: &Cracks, displacements: &[f64]) {
+        let cells = self.cells[self.values.len()..].par_iter().with_min_len(CHUNK / 2);
+        self.values.par_extend(cells.map(|&cell| trial_stress(body, cracks, displacements, cell)));
     }
+}
 
-    /// Brings every cell up to date, and returns the strain energy of the intact ones.
-    pub fn refresh_all(&mut self, body: &Body, cracks: &Cracks, displacements: &[f64]) -> f64 {
-        *self.intact_energy.get_or_insert_with(|| {
-            let is_intact = |cell: usize| cracks.is_intact(cell);
-            let energy = intact_stresses(body, displacements, is_intact, &mut self.values);
-            cracks.cells.iter().for_each(|cut| self.values[cut.cell as usize] = cut.trial.stress);
-            energy
-        })
+impl Index<u32> for Stresses {
+    type Output = Voigt;
+
+    fn index(&self, cell: u32) -> &Voigt {
+        &self.values[self.places[cell as usize] as usize]
     }
 }

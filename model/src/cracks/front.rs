@@ -12,6 +12,7 @@ use snapback_materials::tensor::{Vector, Voigt, normal_stress, traction};
 use super::Cracks;
 use super::neighbourhood::Neighbourhood;
 use crate::body::Body;
+use crate::stresses::Stresses;
 
 /// The share of the strength at which a crack enters a cell, so that its law is in place before it opens.
 const ADMISSION: f64 = 0.95;
@@ -74,13 +75,13 @@ impl Front {
     }
 
     /// The largest ratio of a stress to the level at which a crack would advance.
-    pub fn onset(&self, body: &Body, cracks: &Cracks, stresses: &[Voigt]) -> f64 {
+    pub fn onset(&self, body: &Body, cracks: &Cracks, stresses: &Stresses) -> f64 {
         let demands = self.candidates.par_iter().with_min_len(16);
         demands.map(|&candidate| self.demand(body, cracks, stresses, candidate).0).reduce(|| 0.0, f64::max)
     }
 
     /// Lets the cracks enter the candidates that call for it, and tells whether there were any.
-    pub fn advance(&self, body: &Body, cracks: &mut Cracks, stresses: &[Voigt]) -> bool {
+    pub fn advance(&self, body: &Body, cracks: &mut Cracks, stresses: &Stresses) -> bool {
         let admit = |&candidate: &Candidate| {
             let (demand, heading) = self.demand(body, cracks, stresses, candidate);
             let admitted = demand >= 1.0 - ROUND_OFF || is_due(body, cracks, candidate);
@@ -103,7 +104,7 @@ impl Front {
         &self,
         body: &Body,
         cracks: &Cracks,
-        stresses: &[Voigt],
+        stresses: &Stresses,
         candidate: Candidate,
     ) -> (f64, Vector) {
         let Candidate { cell, crack } = candidate;
@@ -113,14 +114,14 @@ impl Front {
             touching.map(|cut| cut.element.area() * cut.element.normal()).sum::<Vector>().normalize();
 
         let Some(law) = &body.part(cell).crack else { return (0.0, heading) };
-        let own = law.equivalent_traction(&traction(&stresses[cell as usize], &heading), &heading);
-        let smoothed = normal_stress(&self.neighbourhoods[&cell].mean(stresses), &heading);
+        let own = law.equivalent_traction(&traction(&stresses[cell], &heading), &heading);
+        let smoothed = normal_stress(&self.neighbourhoods[&cell].mean(|cell| stresses[cell]), &heading);
         (own.max(smoothed) / (ADMISSION * law.softening().strength()), heading)
     }
 
-    fn steer(&self, body: &Body, stresses: &[Voigt], cell: u32, heading: &Vector) -> Vector {
+    fn steer(&self, body: &Body, stresses: &Stresses, cell: u32, heading: &Vector) -> Vector {
         let Some(law) = &body.part(cell).crack else { return *heading };
-        let stress = self.neighbourhoods[&cell].mean(stresses);
+        let stress = self.neighbourhoods[&cell].mean(|cell| stresses[cell]);
         let traction = traction(&stress, heading);
         let tension = traction.dot(heading);
         let scale = tension.max(LEAST_TENSION * law.softening().strength());
@@ -133,8 +134,8 @@ impl Front {
     }
 
     /// The smoothed stress at any cell that can crack.
-    pub(super) fn smoothed(&mut self, body: &Body, stresses: &[Voigt], cell: u32) -> Voigt {
-        Neighbourhood::new(body, cell, &mut self.seen).mean(stresses)
+    pub(super) fn smoothed(&mut self, body: &Body, stress: impl Fn(u32) -> Voigt, cell: u32) -> Voigt {
+        Neighbourhood::new(body, cell, &mut self.seen).mean(stress)
     }
 }
 

@@ -43,8 +43,8 @@ impl Neighbourhood {
         Self { cells, weights: weights.iter().map(|weight| weight / sum).collect() }
     }
 
-    pub fn mean(&self, stresses: &[Voigt]) -> Voigt {
-        self.cells.iter().zip(&self.weights).map(|(&cell, &weight)| stresses[cell as usize] * weight).sum()
+    pub fn mean(&self, stress: impl Fn(u32) -> Voigt) -> Voigt {
+        self.cells.iter().zip(&self.weights).map(|(&cell, &weight)| stress(cell) * weight).sum()
     }
 }
 

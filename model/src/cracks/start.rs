@@ -2,7 +2,7 @@
 //! point loads.
 
 use rayon::prelude::*;
-use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress, principal_bound};
+use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress};
 
 use super::front::{Front, ROUND_OFF};
 use super::neighbourhood::local_size;
@@ -10,6 +10,7 @@ use super::notch::{Corner, Plane};
 use super::{Crack, Cracks};
 use crate::body::Body;
 use crate::setup::loads::Grips;
+use crate::stresses::{Survey, trial_stress};
 
 /// The stress, over the strength, that starts a crack in a piece that has one already. The stress round a
 /// process zone is close to the strength, and must not start a swarm of rivals.
@@ -22,8 +23,6 @@ const CLEARANCE: f64 = 3.0;
 const CRACK_SPACING: f64 = 0.1;
 /// A point force counts if it is this share of what a cell's side carries at the cell's stress.
 const SIGNIFICANT_FORCE: f64 = 0.05;
-/// Below this demand a cheap bound stands in for it.
-const SCREEN: f64 = 0.5;
 /// Demands this close are equal, and only round-off tells them apart.
 const TIE: f64 = 1e-6;
 
@@ -32,9 +31,16 @@ const TIE: f64 = 1e-6;
 pub(crate) struct Scene<'a> {
     pub body: &'a Body,
     pub grips: &'a Grips,
-    pub stresses: &'a [Voigt],
+    pub displacements: &'a [f64],
+    pub survey: &'a Survey,
     /// The external force on every unknown.
     pub forces: &'a [f64],
+}
+
+impl Scene<'_> {
+    fn stress(&self, cracks: &Cracks, cell: u32) -> Voigt {
+        trial_stress(self.body, cracks, self.displacements, cell)
+    }
 }
 
 pub(crate) struct Starts {
@@ -60,7 +66,7 @@ impl Starts {
 
     /// The largest ratio of a stress to the level at which a crack would start there.
     pub fn demand(&mut self, scene: Scene, cracks: &Cracks) -> f64 {
-        let Scene { body, stresses, .. } = scene;
+        let Scene { body, survey, .. } = scene;
         let cracked_pieces: Vec<u32> =
             cracks.cracks.iter().map(|crack| self.pieces[crack.first_cell as usize]).collect();
         let margin = |cell: usize| match cracked_pieces.as_slice() {
@@ -69,37 +75,22 @@ impl Starts {
             _ => LATER_MARGIN,
         };
 
-        let (mut suspects, mut screened) = (Vec::new(), 0.0_f64);
-        for block in &body.blocks {
-            let Some(law) = &body.parts[block.part].crack else { continue };
-            let strength = law.softening().strength();
-            let chunks =
-                stresses[block.cells.clone()].par_chunks(8192).enumerate().map(|(chunk, stresses)| {
-                    let (mut suspects, mut screened) = (Vec::new(), 0.0_f64);
-                    for (cell, stress) in (block.cells.start + chunk * 8192..).zip(stresses) {
-                        let bound = principal_bound(stress);
-                        if bound < SCREEN * strength {
-                            screened = screened.max(bound / strength);
-                        } else if !self.shadowed[cell] && cracks.get(cell as u32).is_none() {
-                            let limit = strength * margin(cell);
-                            suspects.push((bound / limit, limit, cell as u32));
-                        }
-                    }
-                    (suspects, screened)
-                });
-            for (more, largest) in chunks.collect::<Vec<_>>() {
-                suspects.extend(more);
-                screened = screened.max(largest);
-            }
-        }
-
+        let rank = |&(cell, bound): &(u32, f64)| {
+            let limit = body.part(cell).crack.as_ref()?.softening().strength() * margin(cell as usize);
+            (!self.shadowed[cell as usize] && cracks.is_intact(cell as usize)).then_some((
+                bound / limit,
+                limit,
+                cell,
+            ))
+        };
+        let mut suspects: Vec<(f64, f64, u32)> = survey.suspects.iter().filter_map(rank).collect();
         suspects.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.2.cmp(&b.2)));
-        let (mut largest, mut eligible) = (screened, Vec::new());
+        let (mut largest, mut eligible) = (survey.screened, Vec::new());
         for (bound, limit, cell) in suspects {
             if bound < largest * (1.0 - TIE) {
                 break;
             }
-            let stress = largest_principal(&stresses[cell as usize], body.dimension).0;
+            let stress = largest_principal(&scene.stress(cracks, cell), body.dimension).0;
             if stress / limit >= largest * (1.0 - TIE) && self.is_clear(scene, cracks, cell, stress) {
                 largest = largest.max(stress / limit);
                 eligible.push((stress / limit, cell));
@@ -123,7 +114,9 @@ impl Starts {
         if self.pieces.is_empty() {
             self.pieces = pieces(body);
         }
-        let normal = largest_principal(&front.smoothed(body, scene.stresses, cell), body.dimension).1;
+        let normal =
+            largest_principal(&front.smoothed(body, |cell| scene.stress(cracks, cell), cell), body.dimension)
+                .1;
         let plane = Plane { normal, size: local_size(body, cell) };
         let crack = cracks.cracks.len();
         cracks.cracks.push(Crack { first_cell: cell, ..Crack::default() });
@@ -206,12 +199,12 @@ fn has_room(body: &Body, grips: &Grips) -> bool {
 /// For a cell on the boundary: a point just outside its notch root or most stressed boundary node, and the
 /// most stressed cell at that node that a plane through the point cuts.
 fn boundary_start(scene: Scene, cracks: &Cracks, cell: u32, plane: &Plane) -> Option<(u32, Vector)> {
-    let Scene { body, stresses, .. } = scene;
+    let body = scene.body;
     let open = |node: u32| {
         let around = body.adjacency.around(node).iter().copied();
         around.filter(|&cell| body.part(cell).crack.is_some() && cracks.get(cell).is_none())
     };
-    let tension = |cell: u32| normal_stress(&stresses[cell as usize], &plane.normal);
+    let tension = |cell: u32| normal_stress(&scene.stress(cracks, cell), &plane.normal);
     let nodal_tension = |node: u32| open(node).map(tension).sum::<f64>() / open(node).count() as f64;
     // The first of those that tie wins, so that round-off does not choose.
     let beats = |challenger: f64, holder: f64| challenger > holder + TIE * holder.abs();

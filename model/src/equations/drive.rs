@@ -1,17 +1,38 @@
-//! The loading of one stage on top of what earlier stages left, and the intact body's answer to it.
+//! The loading of one stage, on top of what the earlier stages left.
 
 use snapback_continuation::Response;
-use snapback_solver_core::{Condensation, Factor, Matrix, SolveError};
+use snapback_solver_core::Matrix;
 
 use crate::setup::loads::Loading;
-use crate::stiffness::Sparsity;
+
+/// A prescribed unknown.
+pub(crate) struct Held {
+    pub unknown: usize,
+    /// Its value at a load factor of 0.
+    start: f64,
+    /// Its row of the intact body's stiffness.
+    row: Vec<(u32, f64)>,
+}
+
+impl Held {
+    /// The force that holds it in the intact body.
+    pub fn reaction(&self, displacements: &[f64]) -> f64 {
+        self.row.iter().map(|&(column, entry)| entry * displacements[column as usize]).sum()
+    }
+
+    /// Adds the forces with which moving it drags the rest of the intact body along.
+    pub fn drag(&self, motion: f64, forces: &mut [f64]) {
+        self.row.iter().for_each(|&(column, entry)| forces[column as usize] -= entry * motion);
+    }
+}
 
 pub(crate) struct Drive<'m> {
     pub loading: &'m Loading,
     /// The forces that earlier stages left.
     pub held_forces: Vec<f64>,
-    /// Every prescribed unknown with its value at a load factor of 0.
-    pub held: Vec<(u32, f64)>,
+    pub held: Vec<Held>,
+    /// The unknowns that have an external force or a reaction.
+    pub loaded: Vec<usize>,
     /// The motion of every unknown per load factor; zero where it is not prescribed.
     pub motion: Vec<f64>,
     /// The coordinate of the load curve that is prescribed is this plus the load factor.
@@ -21,8 +42,22 @@ pub(crate) struct Drive<'m> {
 }
 
 impl<'m> Drive<'m> {
-    pub fn new(loading: &'m Loading, held_forces: Vec<f64>, displacements: &[f64], dimension: usize) -> Self {
-        let held = loading.grips.held.iter().enumerate().filter(|(_, held)| **held);
+    pub fn new(
+        loading: &'m Loading,
+        held_forces: Vec<f64>,
+        displacements: &[f64],
+        stiffness: &Matrix,
+        dimension: usize,
+    ) -> Self {
+        let is_held = |unknown: &usize| loading.grips.held[*unknown];
+        let is_loaded = |&unknown: &usize| {
+            is_held(&unknown) || loading.forces[unknown] != 0.0 || held_forces[unknown] != 0.0
+        };
+        let hold = |unknown: usize| {
+            let (columns, entries) = stiffness.row(unknown);
+            let row = columns.iter().copied().zip(entries.iter().copied()).collect();
+            Held { unknown, start: displacements[unknown], row }
+        };
         let mut motion = vec![0.0; displacements.len()];
         loading.motions.iter().for_each(|&(unknown, value)| motion[unknown as usize] = value);
         let (pattern, so_far) = if loading.motions.is_empty() {
@@ -39,7 +74,8 @@ impl<'m> Drive<'m> {
                 1.0 / nodal.fold(0.0, f64::max)
             },
             offset: dot(pattern, so_far) / dot(pattern, pattern),
-            held: held.map(|(unknown, _)| (unknown as u32, displacements[unknown])).collect(),
+            held: (0..motion.len()).filter(is_held).map(hold).collect(),
+            loaded: (0..motion.len()).filter(is_loaded).collect(),
             held_forces,
             motion,
         }
@@ -59,8 +95,8 @@ impl<'m> Drive<'m> {
     }
 
     pub fn prescribe(&self, load_factor: f64, displacements: &mut [f64]) {
-        for &(unknown, start) in &self.held {
-            displacements[unknown as usize] = start + load_factor * self.motion[unknown as usize];
+        for &Held { unknown, start, .. } in &self.held {
+            displacements[unknown] = start + load_factor * self.motion[unknown];
         }
     }
 
@@ -75,85 +111,15 @@ impl<'m> Drive<'m> {
     }
 
     /// The quantity that works on the loading, for the intact body under these displacements.
-    pub fn conjugate(&self, stiffness: &Matrix, displacements: &[f64]) -> f64 {
-        if !self.moves() {
-            return dot(&self.loading.forces, displacements);
+    pub fn conjugate(&self, displacements: &[f64]) -> f64 {
+        if self.moves() {
+            self.held.iter().map(|held| self.motion[held.unknown] * held.reaction(displacements)).sum()
+        } else {
+            dot(&self.loading.forces, displacements)
         }
-        let reaction = |&(unknown, motion): &(u32, f64)| {
-            motion * row_product(stiffness, unknown as usize, displacements)
-        };
-        self.loading.motions.iter().map(reaction).sum()
-    }
-}
-
-/// The intact body, factorised under one set of prescribed unknowns.
-pub(crate) struct Elastic {
-    pub condensation: Condensation,
-    pub held: Vec<bool>,
-}
-
-/// The displacements of the intact body.
-pub(crate) struct Solutions {
-    /// At a load factor of 0.
-    pub start: Vec<f64>,
-    /// Per load factor.
-    pub rate: Vec<f64>,
-    /// Per load factor, under the motions alone, if the stage has forces too.
-    pub moved: Option<Vec<f64>>,
-}
-
-impl Elastic {
-    /// Solves the stage for the intact body, with the factor of `earlier` if that still applies.
-    pub fn solve(
-        earlier: Option<Self>,
-        sparsity: &Sparsity,
-        stiffness: &Matrix,
-        drive: &Drive,
-    ) -> Result<(Self, Solutions), SolveError> {
-        let held = &drive.loading.grips.held;
-        let mut matrix = stiffness.clone();
-        matrix.hold(held);
-        let mut elastic = match earlier.filter(|earlier| earlier.held == *held) {
-            Some(earlier) => earlier,
-            None => {
-                let mut factor = Factor::new(&sparsity.analysis);
-                factor.factorise_definite(&matrix)?;
-                Self { condensation: Condensation::new(factor), held: held.clone() }
-            }
-        };
-
-        let size = stiffness.size();
-        let mut start = vec![0.0; size];
-        drive.prescribe(0.0, &mut start);
-        let mut solve = |forces: &[f64], prescribed: &[f64]| -> Result<Vec<f64>, SolveError> {
-            let mut solution = vec![0.0; size];
-            if prescribed.iter().any(|&value| value != 0.0) {
-                stiffness.multiply(prescribed, &mut solution);
-            }
-            for (unknown, value) in solution.iter_mut().enumerate() {
-                *value = if held[unknown] { 0.0 } else { forces[unknown] - *value };
-            }
-            if solution.iter().any(|&force| force != 0.0) {
-                elastic.condensation.factor_mut().solve(&matrix, &mut solution)?;
-            }
-            solution.iter_mut().zip(prescribed).for_each(|(value, prescribed)| *value += prescribed);
-            Ok(solution)
-        };
-        let mixed = drive.moves() && drive.loading.forces.iter().any(|&force| force != 0.0);
-        let solutions = Solutions {
-            start: solve(&drive.held_forces, &start)?,
-            rate: solve(&drive.loading.forces, &drive.motion)?,
-            moved: mixed.then(|| solve(&vec![0.0; size], &drive.motion)).transpose()?,
-        };
-        Ok((elastic, solutions))
     }
 }
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(crate) fn row_product(matrix: &Matrix, row: usize, vector: &[f64]) -> f64 {
-    let (columns, values) = matrix.row(row);
-    columns.iter().zip(values).map(|(&column, value)| value * vector[column as usize]).sum()
 }

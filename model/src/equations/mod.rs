@@ -1,16 +1,19 @@
 //! The equilibrium equations of one stage, on the whole body or on the zone of its cracks alone.
 
 mod drive;
+mod intact;
 mod whole;
 mod zone;
 
+use std::sync::Arc;
+
 use snapback_continuation::{Failure, Increment};
-use snapback_solver_core::{Matrix, Profile, SolveError, Symmetry};
+use snapback_solver_core::{Analysis, Profile, SolveError, Symmetry};
 
 use crate::body::Body;
 use crate::cracks::Cracks;
-use crate::stiffness::Sparsity;
-pub(crate) use drive::{Drive, Elastic, row_product};
+pub(crate) use drive::Drive;
+pub(crate) use intact::Elastic;
 pub(crate) use whole::Whole;
 pub(crate) use zone::Zone;
 
@@ -18,9 +21,7 @@ pub(crate) use zone::Zone;
 #[derive(Clone, Copy)]
 pub(crate) struct Terms<'a> {
     pub body: &'a Body,
-    pub sparsity: &'a Sparsity,
-    /// The stiffness of the intact body, on all unknowns.
-    pub stiffness: &'a Matrix,
+    pub analysis: &'a Arc<Analysis>,
     pub drive: &'a Drive<'a>,
     pub cracks: &'a Cracks,
     pub profile: &'a Profile,

@@ -8,29 +8,34 @@ use snapback_solver_core::{Border, Matrix, Phase, SolveError, SparseSolver};
 
 use super::drive::dot;
 use super::{Equations, Motion, Terms};
-use crate::stiffness::assemble;
+use crate::stiffness::{Stiffness, assemble};
 
 pub(crate) struct Whole {
     unknowns: Vec<u32>,
     held: Vec<bool>,
+    /// Made on first use, when the equations that these replace have given up their memory.
+    matrices: Option<Matrices>,
+    reuse: bool,
+}
+
+struct Matrices {
+    intact: Stiffness,
     tangent: Matrix,
     solver: SparseSolver,
-    reuse: bool,
 }
 
 impl Whole {
     pub fn new(terms: Terms, reuse: bool) -> Self {
-        Self {
-            unknowns: (0..terms.stiffness.size() as u32).collect(),
-            held: terms.drive.loading.grips.held.clone(),
-            tangent: Matrix::zeros(terms.sparsity.assembler.pattern()),
-            solver: SparseSolver::new(&terms.sparsity.analysis, reuse),
-            reuse,
-        }
+        let held = terms.drive.loading.grips.held.clone();
+        Self { unknowns: (0..held.len() as u32).collect(), held, matrices: None, reuse }
     }
 
-    fn release_held(&self, values: &mut [f64]) {
-        values.iter_mut().zip(&self.held).filter(|(_, held)| **held).for_each(|(value, _)| *value = 0.0);
+    fn matrices(&mut self, terms: Terms) -> &mut Matrices {
+        self.matrices.get_or_insert_with(|| {
+            let intact = Stiffness::new(terms.body, terms.profile);
+            let solver = SparseSolver::new(terms.analysis, self.reuse);
+            Matrices { tangent: intact.matrix.clone(), intact, solver }
+        })
     }
 }
 
@@ -46,50 +51,42 @@ impl Equations for Whole {
     fn residual(&mut self, terms: Terms, motion: &Motion, residual: &mut Vec<f64>) -> f64 {
         let drive = terms.drive;
         residual.resize(self.unknowns.len(), 0.0);
-        terms.stiffness.multiply(&motion.displacements, residual);
+        self.matrices(terms).intact.matrix.multiply(&motion.displacements, residual);
         terms.cracks.force_changes(terms.body, |unknown, force| residual[unknown] += force);
-        let conjugate = if drive.moves() {
-            dot(&drive.motion, residual)
-        } else {
-            dot(&drive.loading.forces, &motion.displacements)
-        };
-        residual
-            .iter_mut()
-            .enumerate()
-            .for_each(|(unknown, force)| *force -= drive.force(unknown, motion.load_factor));
-        self.release_held(residual);
+        let conjugate =
+            if drive.moves() { dot(&drive.motion, residual) } else { drive.conjugate(&motion.displacements) };
+        drive
+            .loaded
+            .iter()
+            .for_each(|&unknown| residual[unknown] -= drive.force(unknown, motion.load_factor));
+        drive.held.iter().for_each(|held| residual[held.unknown] = 0.0);
         conjugate
     }
 
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
-        let Terms { body, drive, .. } = terms;
-        let assembler = &terms.sparsity.assembler;
-        let mut column = vec![0.0; self.unknowns.len()];
+        let (Terms { body, drive, cracks, .. }, reuse) = (terms, self.reuse);
+        let Matrices { intact, tangent, solver } = self.matrices(terms);
+        let mut column = vec![0.0; tangent.size()];
         terms.profile.time(Phase::Assembly, || {
-            if self.reuse {
-                self.tangent.copy_from(terms.stiffness);
+            if reuse {
+                tangent.copy_from(&intact.matrix);
             } else {
-                self.tangent.clear();
-                assemble(body, assembler, &mut self.tangent);
+                tangent.clear();
+                assemble(body, &intact.assembler, tangent);
             }
-            terms.cracks.stiffness_changes(body, |cell, _, matrix| {
-                assembler.add(cell as usize, matrix, &mut self.tangent)
+            cracks.stiffness_changes(body, |cell, _, matrix| {
+                intact.assembler.add(cell as usize, matrix, tangent)
             });
             if drive.moves() {
-                self.tangent.multiply(&drive.motion, &mut column);
+                tangent.multiply(&drive.motion, &mut column);
             }
-            self.tangent.hold(&self.held);
+            tangent.hold(&drive.loading.grips.held);
         });
-        column.iter_mut().zip(&drive.loading.forces).for_each(|(entry, force)| *entry -= force);
-        self.release_held(&mut column);
+        drive.loaded.iter().for_each(|&unknown| column[unknown] -= drive.loading.forces[unknown]);
+        drive.held.iter().for_each(|held| column[held.unknown] = 0.0);
         let border = Border { column: &column, row: &row.unknowns, corner: row.load_factor };
-        rhs.load_factor = self.solver.solve_bordered(
-            &self.tangent,
-            terms.symmetry(),
-            border,
-            &mut rhs.unknowns,
-            rhs.load_factor,
-        )?;
+        rhs.load_factor =
+            solver.solve_bordered(tangent, terms.symmetry(), border, &mut rhs.unknowns, rhs.load_factor)?;
         Ok(())
     }
 

@@ -5,13 +5,16 @@
 //! Equilibrium asks that `p` cancel what the cracks change in the internal forces. The intact body is
 //! factorised once, and an iteration touches nothing but the zone.
 
+use rayon::prelude::*;
 use snapback_continuation::Increment;
 use snapback_solver_core::{Border, Phase, SolveError};
 
-use super::drive::{Solutions, dot};
+use super::drive::dot;
+use super::intact::Solutions;
 use super::{Elastic, Equations, Motion, Terms};
 
 const OUTSIDE: u32 = u32::MAX;
+const CHUNK: usize = 1 << 14;
 
 pub(crate) struct Zone {
     elastic: Elastic,
@@ -30,10 +33,9 @@ pub(crate) struct Zone {
 
 impl Zone {
     pub fn new(terms: Terms, elastic: Elastic, intact: Solutions) -> Result<Self, SolveError> {
-        let size = terms.stiffness.size();
-        let conjugate = |displacements| terms.drive.conjugate(terms.stiffness, displacements);
+        let size = terms.body.unknown_count();
         let mut zone = Self {
-            conjugate: (conjugate(&intact.start), conjugate(&intact.rate)),
+            conjugate: (terms.drive.conjugate(&intact.start), terms.drive.conjugate(&intact.rate)),
             positions: vec![OUTSIDE; size],
             restraint: Vec::new(),
             forces: Vec::new(),
@@ -129,15 +131,21 @@ impl Equations for Zone {
         }
         let Solutions { start, rate, .. } = &self.intact;
         // The zone keeps the very values that its cracks were evaluated at.
-        let mut update = |unknown: usize| {
-            if self.positions[unknown] == OUTSIDE && !self.elastic.held[unknown] {
-                motion.displacements[unknown] =
-                    start[unknown] + motion.load_factor * rate[unknown] + self.answer[unknown];
+        let (positions, held, answer) = (&self.positions, &self.elastic.held, &self.answer);
+        let load_factor = motion.load_factor;
+        let update = |unknown: usize, displacement: &mut f64| {
+            if positions[unknown] == OUTSIDE && !held[unknown] {
+                *displacement = start[unknown] + load_factor * rate[unknown] + answer[unknown];
             }
         };
+        let displacements = &mut motion.displacements;
         match wanted {
-            Some(wanted) => wanted.iter().for_each(|&unknown| update(unknown as usize)),
-            None => (0..start.len()).for_each(update),
+            Some(wanted) => wanted
+                .iter()
+                .for_each(|&unknown| update(unknown as usize, &mut displacements[unknown as usize])),
+            None => displacements.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, values)| {
+                (chunk * CHUNK..).zip(values).for_each(|(unknown, value)| update(unknown, value));
+            }),
         }
     }
 

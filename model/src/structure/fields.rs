@@ -1,20 +1,20 @@
 //! The committed state as fields on the user's own mesh.
 
 use rayon::prelude::*;
-use snapback_materials::tensor::Voigt;
 
 use super::State;
 use crate::cracks::CutCell;
 use crate::results::Fields;
-use crate::stresses::intact_stresses;
+use crate::stresses::intact_stress;
 
 impl State<'_> {
     pub fn fields(&self) -> Fields {
         let (model, body, displacements) = (self.model, &self.model.body, &self.committed.displacements);
-        let mut stresses = vec![Voigt::zeros(); body.cell_count()];
-        intact_stresses(body, displacements, |_| false, &mut stresses);
-        self.cracks.cells.iter().for_each(|cut| stresses[cut.cell as usize] = cut.committed.stress);
-
+        let stress = |cell: u32| {
+            self.cracks
+                .get(cell)
+                .map_or_else(|| intact_stress(body, displacements, cell), |cut| cut.committed.stress)
+        };
         let cells =
             || model.result_cells().par_iter().map(|&cell| body.cell_from_user(cell).expect("it has a part"));
         let of_cracks = |value: fn(&CutCell) -> f64| {
@@ -28,8 +28,8 @@ impl State<'_> {
             body.node_from_user(node).map_or([0.0; 3], |node| body.at_node(displacements, node).into())
         };
         Fields {
-            displacement: (0..model.mesh().points().len() as u32).map(moved).collect(),
-            stress: cells().map(|cell| stresses[cell as usize].into()).collect(),
+            displacement: (0..model.mesh().points().len() as u32).into_par_iter().map(moved).collect(),
+            stress: cells().map(|cell| stress(cell).into()).collect(),
             crack_opening: of_cracks(|cut| cut.committed.crack.jump[0]),
             dissipation: of_cracks(CutCell::dissipation),
             facets: self.cracks.facets(body, displacements),

@@ -3,24 +3,24 @@
 mod fields;
 mod problem;
 
-use snapback_continuation::Response;
-use snapback_solver_core::{Matrix, Phase, Profile, SolveError, available_memory_bytes};
+use std::sync::Arc;
+
+use snapback_solver_core::{Analysis, Matrix, Profile, SolveError, available_memory_bytes};
 
 use crate::cracks::{Cracks, Front, Starts};
-use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone, row_product};
+use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
 use crate::error::RunError;
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::setup::stages::Stage;
-use crate::stiffness::{Sparsity, assemble};
-use crate::stresses::Stresses;
+use crate::stiffness::{Stiffness, explain};
+use crate::stresses::{Stresses, Survey};
 
 /// What lasts from one stage to the next.
 pub(crate) struct State<'m> {
     pub model: &'m Model,
     profile: Profile,
-    sparsity: Sparsity,
-    stiffness: Matrix,
+    analysis: Arc<Analysis>,
     pub cracks: Cracks,
     front: Front,
     starts: Starts,
@@ -28,8 +28,9 @@ pub(crate) struct State<'m> {
     pub committed: NodalState,
     pub ledger: Ledger,
     trial: Motion,
-    /// The external forces of the trial state, once it has been observed.
+    /// The external forces of the trial state, and the survey of its cells, once it has been observed.
     trial_forces: Vec<f64>,
+    survey: Option<Survey>,
     /// The largest norm that the external forces have had.
     force_scale: f64,
     /// The largest entry of the stiffness.
@@ -45,32 +46,26 @@ pub(crate) struct Structure<'m> {
     /// The committed load factor.
     pub load_factor: f64,
     residual: Vec<f64>,
-    /// The slope of the intact body's load curve.
-    intact_slope: f64,
-    /// The norm of the intact body's external forces per load factor.
-    unit_force: f64,
+    scales: IntactScales,
+}
+
+/// The intact body's answer to a stage, as a yardstick before there is any other.
+struct IntactScales {
+    /// The slope of the load curve.
+    slope: f64,
+    /// The norm of the external forces per load factor.
+    force: f64,
 }
 
 impl<'m> State<'m> {
-    /// The unloaded body, assembled but not factorised.
-    pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
+    fn new(model: &'m Model, profile: &Profile, analysis: Arc<Analysis>, stiffness: &Matrix) -> Self {
         let body = &model.body;
-        let sparsity = Sparsity::new(body, profile)?;
-        let needed = sparsity.size(model).memory_bytes;
-        if let Some(available) = available_memory_bytes().filter(|&available| available < needed) {
-            return Err(RunError::Memory { needed, available });
-        }
-        let stiffness = profile.time(Phase::Assembly, || {
-            let mut stiffness = Matrix::zeros(sparsity.assembler.pattern());
-            assemble(body, &sparsity.assembler, &mut stiffness);
-            stiffness
-        });
         let zeros = || vec![0.0; body.unknown_count()];
         let entries = (0..stiffness.size()).flat_map(|row| stiffness.row(row).1);
-        Ok(Self {
+        Self {
             model,
             profile: profile.clone(),
-            sparsity,
+            analysis,
             cracks: Cracks::new(body),
             front: Front::new(body),
             starts: Starts::new(body),
@@ -79,41 +74,39 @@ impl<'m> State<'m> {
             ledger: Ledger::default(),
             trial: Motion { displacements: zeros(), load_factor: 0.0 },
             trial_forces: zeros(),
+            survey: None,
             force_scale: 0.0,
             stiffness_scale: entries
                 .fold(0.0, |largest, &entry| if entry > largest { entry } else { largest }),
-            stiffness,
-        })
-    }
-
-    pub fn stiffness(&self) -> &Matrix {
-        &self.stiffness
+        }
     }
 
     fn terms<'a>(&'a self, drive: &'a Drive<'a>) -> Terms<'a> {
-        let Self { sparsity, stiffness, cracks, profile, .. } = self;
-        Terms { body: &self.model.body, sparsity, stiffness, drive, cracks, profile }
+        let Self { model, analysis, cracks, profile, .. } = self;
+        Terms { body: &model.body, analysis, drive, cracks, profile }
     }
 
-    /// The equations of a stage, with the intact body's slope and force norm.
+    fn drive(&self, stage: &'m Stage, held_forces: Vec<f64>, stiffness: &Matrix) -> Drive<'m> {
+        Drive::new(
+            &stage.loading,
+            held_forces,
+            &self.committed.displacements,
+            stiffness,
+            self.model.body.dimension,
+        )
+    }
+
+    /// The equations of a stage.
     fn prepare(
         &self,
         drive: &Drive,
+        stiffness: Matrix,
         earlier: Option<Elastic>,
-    ) -> Result<(Box<dyn Equations>, f64, f64), SolveError> {
-        let (elastic, intact) = Elastic::solve(earlier, &self.sparsity, &self.stiffness, drive)?;
-        let rate =
-            drive.response(1.0, drive.conjugate(&self.stiffness, &intact.rate)) - drive.response(0.0, 0.0);
-        let Response { load, displacement } = rate;
-        let reactions = drive
-            .held
-            .iter()
-            .map(|&(unknown, _)| row_product(&self.stiffness, unknown as usize, &intact.rate));
-        let unit_force = reactions
-            .chain(drive.loading.forces.iter().copied())
-            .map(|force| force * force)
-            .sum::<f64>()
-            .sqrt();
+    ) -> Result<(Box<dyn Equations>, IntactScales), SolveError> {
+        let (elastic, intact) = Elastic::solve(earlier, &self.analysis, stiffness, drive)?;
+        let rate = drive.response(1.0, drive.conjugate(&intact.rate)) - drive.response(0.0, 0.0);
+        let reactions = drive.held.iter().map(|held| held.reaction(&intact.rate));
+        let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
 
         let terms = self.terms(drive);
         let equations: Box<dyn Equations> = if self.model.reuse {
@@ -121,42 +114,38 @@ impl<'m> State<'m> {
         } else {
             Box::new(Whole::new(terms, false))
         };
-        Ok((equations, (load / displacement).abs(), unit_force))
+        Ok((equations, IntactScales { slope: (rate.load / rate.displacement).abs(), force }))
     }
 }
 
 impl<'m> Structure<'m> {
-    /// Starts the first stage.
-    pub fn new(state: State<'m>, stage: &'m Stage) -> Result<Self, SolveError> {
-        let zeros = &state.committed.displacements;
-        let drive = Drive::new(&stage.loading, zeros.clone(), zeros, state.model.body.dimension);
-        let (equations, intact_slope, unit_force) = state.prepare(&drive, None)?;
-        Ok(Self {
-            state,
-            stage,
-            drive,
-            equations,
-            load_factor: 0.0,
-            residual: Vec::new(),
-            intact_slope,
-            unit_force,
-        })
+    /// Assembles and factorises the intact body, and starts the first stage.
+    pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
+        let (body, stage) = (&model.body, &model.stages[0]);
+        let stiffness = Stiffness::new(body, profile);
+        let analysis = stiffness.analyse(body, profile)?;
+        let needed = stiffness.size(model, &analysis).memory_bytes;
+        if let Some(available) = available_memory_bytes().filter(|&available| available < needed) {
+            return Err(RunError::Memory { needed, available });
+        }
+        drop(stiffness.assembler);
+        let state = State::new(model, profile, analysis, &stiffness.matrix);
+        let drive = state.drive(stage, vec![0.0; body.unknown_count()], &stiffness.matrix);
+        let (equations, scales) =
+            state.prepare(&drive, stiffness.matrix, None).map_err(|error| explain(body, &error))?;
+        Ok(Self { state, stage, drive, equations, load_factor: 0.0, residual: Vec::new(), scales })
     }
 
     /// Holds the present loads, and starts a stage on top of them.
     pub fn begin(&mut self, stage: &'m Stage) -> Result<(), SolveError> {
-        let forces =
-            (0..self.drive.held_forces.len()).map(|unknown| self.drive.force(unknown, self.load_factor));
-        let drive = Drive::new(
-            &stage.loading,
-            forces.collect(),
-            &self.state.committed.displacements,
-            self.state.model.body.dimension,
-        );
-        // The plain form allocates nothing until it solves, so it can stand in while the old factor moves on.
-        let plain = Box::new(Whole::new(self.state.terms(&drive), false));
+        let (state, body) = (&self.state, &self.state.model.body);
+        let stiffness = Stiffness::new(body, &state.profile).matrix;
+        let forces = (0..body.unknown_count()).map(|unknown| self.drive.force(unknown, self.load_factor));
+        let drive = state.drive(stage, forces.collect(), &stiffness);
+        // The plain form has no matrices until it is used, so it can stand in while the old factor moves on.
+        let plain = Box::new(Whole::new(state.terms(&drive), false));
         let earlier = std::mem::replace(&mut self.equations, plain).into_elastic();
-        (self.equations, self.intact_slope, self.unit_force) = self.state.prepare(&drive, earlier)?;
+        (self.equations, self.scales) = state.prepare(&drive, stiffness, earlier)?;
         (self.stage, self.drive, self.load_factor) = (stage, drive, 0.0);
         Ok(())
     }

@@ -6,8 +6,8 @@ use snapback_solver_core::Phase;
 
 use super::{State, Structure};
 use crate::cracks::{Cracks, CutCell, Scene};
-use crate::equations::{Whole, failure, row_product};
-use crate::ledger::NodalState;
+use crate::equations::{Whole, failure};
+use crate::stresses::Survey;
 
 /// The residual that counts as equilibrium, over the largest external forces so far.
 const TOLERANCE: f64 = 1e-6;
@@ -63,43 +63,35 @@ impl Problem for Structure<'_> {
 
     fn least_scale(&self) -> Response {
         let energy = 2.0 * self.state.ledger.largest_stored;
-        if !self.intact_slope.is_normal() {
+        if !self.scales.slope.is_normal() {
             return Response::default();
         }
         Response {
-            load: LEAST_SCALE * (energy * self.intact_slope).sqrt(),
-            displacement: LEAST_SCALE * (energy / self.intact_slope).sqrt(),
+            load: LEAST_SCALE * (energy * self.scales.slope).sqrt(),
+            displacement: LEAST_SCALE * (energy / self.scales.slope).sqrt(),
         }
     }
 
     fn observe(&mut self) -> Result<Observation, Failure> {
+        self.refuse_brittle_cells()?;
         self.equations.recover(&mut self.state.trial, None);
         self.find_external_forces();
-        let State { model, trial, trial_forces, .. } = &self.state;
-        let gauge = self
-            .stage
-            .gauge
-            .map_or(0.0, |index| model.monitors[index].read(&trial.displacements, trial_forces));
-        if !model.can_crack() {
-            return Ok(Observation { gauge, ..Observation::default() });
-        }
-        self.refuse_brittle_cells()?;
-
-        let State { model, profile, cracks, front, starts, stresses, trial, trial_forces, .. } =
+        let State { model, profile, cracks, front, starts, stresses, trial, trial_forces, survey, .. } =
             &mut self.state;
-        let body = &model.body;
-        profile.time(Phase::Assembly, || stresses.refresh_all(body, cracks, &trial.displacements));
+        let (body, displacements) = (&model.body, trial.displacements.as_slice());
+        let gauge =
+            self.stage.gauge.map_or(0.0, |index| model.monitors[index].read(displacements, trial_forces));
+        let survey =
+            survey.insert(profile.time(Phase::Assembly, || Survey::new(body, cracks, displacements)));
         profile.time(Phase::Tracking, || {
-            let scene = Scene {
-                body,
-                grips: &self.stage.loading.grips,
-                stresses: &stresses.values,
-                forces: trial_forces,
-            };
+            let scene =
+                Scene { body, grips: &self.stage.loading.grips, displacements, forces: trial_forces, survey };
             let nucleation = starts.demand(scene, cracks);
             front.update(body, cracks);
+            stresses.request(front.watched_cells());
+            stresses.work_out(body, cracks, displacements);
             let opening = cracks.cells.iter().map(|cut| cut.trial.crack.utilisation).fold(0.0, f64::max);
-            let onset = nucleation.max(opening).max(front.onset(body, cracks, &stresses.values));
+            let onset = nucleation.max(opening).max(front.onset(body, cracks, stresses));
             Ok(Observation { onset, nucleation, gauge })
         })
     }
@@ -117,9 +109,11 @@ impl Problem for Structure<'_> {
     }
 
     fn nucleate(&mut self) -> Result<bool, Failure> {
-        let State { model, profile, cracks, front, starts, stresses, trial_forces, .. } = &mut self.state;
-        let (body, grips) = (&model.body, &self.stage.loading.grips);
-        let scene = Scene { body, grips, stresses: &stresses.values, forces: trial_forces };
+        let State { model, profile, cracks, front, starts, trial, trial_forces, survey, .. } =
+            &mut self.state;
+        let (body, grips, displacements) = (&model.body, &self.stage.loading.grips, &trial.displacements);
+        let survey = survey.as_ref().expect("only an observed state starts cracks");
+        let scene = Scene { body, grips, displacements, forces: trial_forces, survey };
         if !profile.time(Phase::Tracking, || starts.start(scene, cracks, front)) {
             return Ok(false);
         }
@@ -131,23 +125,15 @@ impl Problem for Structure<'_> {
     }
 
     fn commit(&mut self) {
-        let State { model, profile, cracks, stresses, trial, trial_forces, committed, ledger, .. } =
+        let State { cracks, survey, trial, trial_forces, committed, ledger, force_scale, .. } =
             &mut self.state;
-        let intact =
-            profile.time(Phase::Assembly, || stresses.refresh_all(&model.body, cracks, &trial.displacements));
-        let stored = intact + cracks.stored_energy();
+        let stored =
+            survey.as_ref().expect("only an observed state is committed").energy + cracks.stored_energy();
         cracks.commit();
-        let reached = NodalState { displacements: trial.displacements.clone(), forces: trial_forces.clone() };
-        ledger.book(
-            committed,
-            &reached,
-            stored,
-            cracks.cells.iter().map(CutCell::dissipation).fold(0.0, |sum, part| sum + part),
-        );
-        *committed = reached;
+        let work = committed.advance(&trial.displacements, trial_forces, &self.drive.loaded);
+        ledger.book(work, stored, cracks.cells.iter().fold(0.0, |sum, cut| sum + cut.dissipation()));
         self.load_factor = trial.load_factor;
-        self.state.force_scale =
-            self.state.force_scale.max(norm(self.state.committed.forces.iter().copied()));
+        *force_scale = force_scale.max(norm(self.drive.loaded.iter().map(|&unknown| trial_forces[unknown])));
 
         let terms = self.state.terms(&self.drive);
         if self.equations.is_outgrown(terms) {
@@ -170,8 +156,9 @@ impl Structure<'_> {
         increment: &Increment,
         linearisation: Linearisation,
     ) -> Result<Evaluation, Failure> {
-        let State { model, cracks, stresses, committed, trial, .. } = &mut self.state;
-        stresses.invalidate();
+        let State { model, cracks, stresses, survey, committed, trial, .. } = &mut self.state;
+        stresses.clear();
+        *survey = None;
         let unknowns = self.equations.unknowns().iter().map(|&unknown| unknown as usize);
         for (unknown, change) in unknowns.clone().zip(&increment.unknowns) {
             trial.displacements[unknown] = committed.displacements[unknown] + change;
@@ -193,7 +180,7 @@ impl Structure<'_> {
             * state.stiffness_scale
             * norm(unknowns.map(|unknown| state.trial.displacements[unknown]));
         let forces =
-            if state.force_scale > 0.0 { state.force_scale } else { load_factor.abs() * self.unit_force };
+            if state.force_scale > 0.0 { state.force_scale } else { load_factor.abs() * self.scales.force };
         let conjugate = self.equations.residual(state.terms(&self.drive), &state.trial, &mut self.residual);
         Ok(Evaluation {
             error: norm(self.residual.iter().copied()) / (TOLERANCE * forces + noise).max(f64::MIN_POSITIVE),
@@ -204,12 +191,12 @@ impl Structure<'_> {
 
     /// The loads where the body is free, and where it is held whatever its cells push back with.
     fn find_external_forces(&mut self) {
-        let State { model, stiffness, cracks, trial, trial_forces, .. } = &mut self.state;
-        for (unknown, force) in trial_forces.iter_mut().enumerate() {
-            *force = self.drive.force(unknown, trial.load_factor);
+        let State { model, cracks, trial, trial_forces, .. } = &mut self.state;
+        for &unknown in &self.drive.loaded {
+            trial_forces[unknown] = self.drive.force(unknown, trial.load_factor);
         }
-        for &(unknown, _) in &self.drive.held {
-            trial_forces[unknown as usize] = row_product(stiffness, unknown as usize, &trial.displacements);
+        for held in &self.drive.held {
+            trial_forces[held.unknown] = held.reaction(&trial.displacements);
         }
         cracks.force_changes(&model.body, |unknown, force| {
             if self.drive.is_held(unknown) {
@@ -220,20 +207,20 @@ impl Structure<'_> {
 
     /// One layer of growth, for which only the displacements near the front are recovered.
     fn advance_front(&mut self) -> bool {
-        let State { model, cracks, front, stresses, trial, .. } = &mut self.state;
+        let State { model, cracks, front, stresses, trial, survey, .. } = &mut self.state;
         let body = &model.body;
         front.update(body, cracks);
-        let stale = stresses.take_stale(front.watched_cells());
-        if !stale.is_empty() {
+        let stale = stresses.request(front.watched_cells());
+        if !stale.is_empty() && survey.is_none() {
             let mut nodes: Vec<u32> = stale.iter().flat_map(|&cell| body.mesh.nodes(cell)).copied().collect();
             nodes.sort_unstable();
             nodes.dedup();
             let wanted: Vec<u32> =
                 nodes.iter().flat_map(|&node| body.unknowns(node)).map(|unknown| unknown as u32).collect();
             self.equations.recover(trial, Some(&wanted));
-            stresses.refresh(body, cracks, &trial.displacements, &stale);
         }
-        front.advance(body, cracks, &stresses.values)
+        stresses.work_out(body, cracks, &trial.displacements);
+        front.advance(body, cracks, stresses)
     }
 
     fn include_cut_cells(&mut self) -> Result<(), Failure> {
@@ -258,6 +245,6 @@ impl Structure<'_> {
     }
 }
 
-fn norm(values: impl Iterator<Item = f64>) -> f64 {
+pub(super) fn norm(values: impl Iterator<Item = f64>) -> f64 {
     values.map(|value| value * value).sum::<f64>().sqrt()
 }
