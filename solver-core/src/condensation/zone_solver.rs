@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::schur::Schur;
-use crate::dense::{Panel, Pivots, Strip, Trapezoid, eliminate};
+use crate::dense::{Panel, Pivots, Pool, Strip, Trapezoid, eliminate};
 use crate::factor::PivotedLu;
 use crate::iterative::{self, Effort, ReusePolicy, Solution, System, factorisation_cost};
 use crate::memory::{large_zeros, require_available};
@@ -121,7 +121,7 @@ impl ZoneSolver {
                 upper[shape.column(row)][column - row] += value;
             }
         }
-        self.pivots = eliminate(shape, values, scale);
+        self.pivots = eliminate(shape, values, scale, &mut [], &Pool::new(), |_, _, _| {});
         self.negative_pivots = (symmetry == Symmetry::Symmetric).then_some(self.pivots.negative);
         change.clone_into(&mut self.change);
         Ok(())

@@ -7,15 +7,19 @@
 
 mod elimination;
 mod pivot;
+mod pool;
 mod product;
 mod simd;
+mod strip;
 mod substitution;
+mod tile;
 mod trapezoid;
 mod vector;
 
-pub(crate) use elimination::{Panel, eliminate, update_strip};
+pub(crate) use elimination::{Panel, eliminate};
 pub(crate) use pivot::Pivots;
+pub(crate) use pool::Pool;
 pub(crate) use product::{inverse_cholesky_factor, parallel_product};
 pub(crate) use simd::vectorised;
 pub(crate) use trapezoid::{Strip, Trapezoid};
-pub(crate) use vector::{add_scaled, dot, dot_and_add_scaled, norm};
+pub(crate) use vector::{add, add_scaled, dot, dot_and_add_scaled, norm};

@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use super::simd::{Simd, vectorised};
+use super::simd::{LANES, Simd, vectorised};
 
 /// The order of a diagonal block.
 pub(super) const BLOCK: usize = 16;
@@ -91,7 +91,16 @@ pub(super) fn invert(lower: &Square, upper: Option<&Square>, scale: &[f64]) -> I
 
 #[inline(always)]
 fn subtract_multiple(simd: Simd, target: &mut [f64; BLOCK], factor: f64, source: &[f64; BLOCK]) {
-    *target = from_fn(|index| simd.mul_add(-factor, source[index], target[index]));
+    for (target, &source) in target.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+        *target = simd.mul_add([-factor; LANES], source, *target);
+    }
+}
+
+#[inline(always)]
+fn times(simd: Simd, factor: f64, source: &[f64; BLOCK]) -> [f64; BLOCK] {
+    let mut product = [0.0; BLOCK];
+    subtract_multiple(simd, &mut product, -factor, source);
+    product
 }
 
 /// Whole columns are updated, which vectorises; what lands above the diagonal is never used.
@@ -121,10 +130,10 @@ fn invert_in_order<const SYMMETRIC: bool>(
         product *= pivot;
         smallest = smallest.min(pivot);
         let inverse_root = 1.0 / lower[step][step].sqrt();
-        let l = lower[step].map(|value| value * inverse_root);
-        let u = if SYMMETRIC { l } else { upper[step].map(|value| value * inverse_root) };
-        let x_row = x[step].map(|value| value * inverse_root);
-        let y_row = y[step].map(|value| value * inverse_root);
+        let l = times(simd, inverse_root, &lower[step]);
+        let u = if SYMMETRIC { l } else { times(simd, inverse_root, &upper[step]) };
+        let x_row = times(simd, inverse_root, &x[step]);
+        let y_row = times(simd, inverse_root, &y[step]);
         x[step] = x_row;
         if !SYMMETRIC {
             y[step] = y_row;

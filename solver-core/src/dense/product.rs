@@ -3,8 +3,7 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{LltError, cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::triangular::BlockStructure::{Rectangular, TriangularLower};
-use faer::linalg::matmul::{matmul, triangular};
+use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
@@ -39,25 +38,6 @@ pub(crate) fn parallel_product(
         || parallel_product(first, accumulate, factor, a_first, b_first),
         || parallel_product(second, accumulate, factor, a_second, b_second),
     );
-}
-
-/// `target (+)= -a b` on and below the diagonal of a tall `target`.
-pub(super) fn subtract_lower_product(target: MatMut<f64>, accumulate: Accum, a: MatRef<f64>, b: MatRef<f64>) {
-    let width = target.ncols();
-    let (square, below) = target.split_at_row_mut(width);
-    let (a_square, a_below) = a.split_at_row(width);
-    triangular::matmul(
-        square,
-        TriangularLower,
-        accumulate,
-        a_square,
-        Rectangular,
-        b,
-        Rectangular,
-        -1.0,
-        Par::Seq,
-    );
-    parallel_product(below, accumulate, -1.0, a_below, b);
 }
 
 /// `R⁻¹` for the lower triangular `R` with `R Rᵀ = matrix`, or the index of a pivot that is not positive.

@@ -11,7 +11,7 @@ use super::pivot::BLOCK;
 use super::product::{parallel_product, product};
 use super::simd::vectorised;
 use super::trapezoid::Strip;
-use super::vector::{add_product, add_transposed_product};
+use super::vector::Columns;
 
 /// With more vectors than this, matrix products beat repeated passes over a block in cache.
 const FEW_VECTORS: usize = 3;
@@ -66,18 +66,17 @@ fn view(vectors: &mut [f64], rows: usize, strip: Strip) -> MatMut<'_, f64> {
 }
 
 fn forward_few(strip: Strip, values: &[f64], vectors: &mut [f64], rows: usize) {
-    let serial = serial_rows(strip);
+    let (serial, columns) = (serial_rows(strip), Columns::ascending(values, strip.height));
     vectorised(
         #[inline(always)]
         |simd| {
             for block in blocks(strip) {
-                let columns = &values[block.start * strip.height..];
                 for vector in vectors.chunks_mut(rows) {
                     let (own, below) = vector[strip.first..][block.start..serial].split_at_mut(block.len());
                     let solved = &mut [0.0; BLOCK][..block.len()];
-                    add_transposed_product(simd, solved, 1.0, &columns[block.start..], strip.height, own);
+                    columns.from(block.start, block.start).add_transposed_product(simd, solved, 1.0, own);
                     own.copy_from_slice(solved);
-                    add_product(simd, below, -1.0, &columns[block.end..], strip.height, solved);
+                    columns.from(block.end, block.start).add_product(simd, below, -1.0, solved);
                 }
             }
         },
@@ -102,8 +101,8 @@ fn forward_few(strip: Strip, values: &[f64], vectors: &mut [f64], rows: usize) {
             |simd| {
                 for block in blocks(strip) {
                     for (solved, below) in &mut share {
-                        let columns = &values[block.start * strip.height + serial + task * task_rows..];
-                        add_product(simd, below, -1.0, columns, strip.height, &solved[block.clone()]);
+                        let columns = columns.from(serial + task * task_rows, block.start);
+                        columns.add_product(simd, below, -1.0, &solved[block.clone()]);
                     }
                 }
             },
@@ -112,7 +111,7 @@ fn forward_few(strip: Strip, values: &[f64], vectors: &mut [f64], rows: usize) {
 }
 
 fn backward_few(strip: Strip, values: &[f64], vectors: &mut [f64], rows: usize) {
-    let serial = serial_rows(strip);
+    let (serial, columns) = (serial_rows(strip), Columns::descending(values, strip.height));
     if serial < strip.height {
         let mut shares: Vec<Vec<(&mut [f64], &[f64])>> = blocks(strip).map(|_| Vec::new()).collect();
         for vector in vectors.chunks_mut(rows) {
@@ -120,13 +119,12 @@ fn backward_few(strip: Strip, values: &[f64], vectors: &mut [f64], rows: usize) 
             let below = &*below;
             shares.iter_mut().zip(own.chunks_mut(BLOCK)).for_each(|(share, own)| share.push((own, below)));
         }
-        shares.into_par_iter().enumerate().for_each(|(block, share)| {
-            let columns = &values[block * BLOCK * strip.height + serial..];
+        shares.into_par_iter().enumerate().rev().for_each(|(block, share)| {
             vectorised(
                 #[inline(always)]
                 |simd| {
                     for (own, below) in share {
-                        add_transposed_product(simd, own, -1.0, columns, strip.height, below);
+                        columns.from(serial, block * BLOCK).add_transposed_product(simd, own, -1.0, below);
                     }
                 },
             );
@@ -136,12 +134,11 @@ fn backward_few(strip: Strip, values: &[f64], vectors: &mut [f64], rows: usize) 
         #[inline(always)]
         |simd| {
             for block in blocks(strip).rev() {
-                let columns = &values[block.start * strip.height..];
                 for vector in vectors.chunks_mut(rows) {
                     let (own, below) = vector[strip.first..][block.start..serial].split_at_mut(block.len());
-                    add_transposed_product(simd, own, -1.0, &columns[block.end..], strip.height, below);
+                    columns.from(block.end, block.start).add_transposed_product(simd, own, -1.0, below);
                     let solved = &mut [0.0; BLOCK][..block.len()];
-                    add_product(simd, solved, 1.0, &columns[block.start..], strip.height, own);
+                    columns.from(block.start, block.start).add_product(simd, solved, 1.0, own);
                     own.copy_from_slice(solved);
                 }
             }

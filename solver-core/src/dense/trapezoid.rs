@@ -3,8 +3,12 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 /// Columns per strip: deep enough for matrix products to run at full speed.
 const STRIP: usize = 192;
+/// A trapezoid with fewer rows is not worth sharing between threads.
+const PARALLEL_ROWS: usize = 256;
 
 /// The part on and below the diagonal of a matrix with at least as many rows as columns.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,6 +69,19 @@ impl Trapezoid {
             (own, values) = std::mem::take(&mut values).split_at_mut(strip.values().len());
             (strip, own)
         })
+    }
+
+    /// Calls `work(triangle, strip, its values)` on consecutive trapezoids of this shape.
+    pub fn for_each_strip(self, values: &mut [f64], work: impl Fn(usize, Strip, &mut [f64]) + Sync) {
+        let strips = (values.chunks_mut(self.len().max(1)).enumerate()).flat_map(|(triangle, values)| {
+            self.split(values).map(move |(strip, values)| (triangle, strip, values))
+        });
+        let run = |(triangle, strip, values): (usize, Strip, &mut [f64])| work(triangle, strip, values);
+        if self.rows < PARALLEL_ROWS {
+            strips.for_each(run);
+        } else {
+            strips.collect::<Vec<_>>().into_par_iter().with_max_len(1).for_each(run);
+        }
     }
 
     /// The number of values stored.

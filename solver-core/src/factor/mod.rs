@@ -2,7 +2,6 @@
 
 mod fallback;
 mod multifrontal;
-mod pool;
 mod scaling;
 mod sweeps;
 

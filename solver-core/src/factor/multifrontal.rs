@@ -3,16 +3,11 @@
 //! Each front sums its matrix entries and its children's update matrices, eliminates its pivots, and passes
 //! its own update matrix on. The pivot columns are summed and factorised directly in the factor's storage.
 
-use rayon::prelude::*;
-
-use super::pool::Pool;
-use crate::dense::{Panel, Pivots, Strip, Trapezoid, eliminate, update_strip, vectorised};
+use crate::dense::{Pivots, Pool, Strip, Trapezoid, add, eliminate, vectorised};
 use crate::{Analysis, Matrix, Symmetry};
 
-/// A front with fewer rows is not worth sharing between threads.
-const PARALLEL_ROWS: usize = 256;
 /// A child's rows are added run by run when the runs are this long on average, else one by one.
-const LONG_RUN: usize = 6;
+const LONG_RUN: usize = 4;
 
 /// Where a front's panel starts in the factor's storage.
 pub(super) fn panel_offset(analysis: &Analysis, symmetry: Symmetry, front: usize) -> usize {
@@ -46,7 +41,7 @@ pub(super) fn factorise(
     let offset = |front| panel_offset(analysis, symmetry, front);
     let roots = analysis.tree.ascend(storage, offset, |front, own, children: &mut [Update]| {
         let (shape, positions) = (analysis.panel(front), analysis.pivots(front));
-        for_each_strip(shape, &mut own[..shape.len() * sources.len()], |triangle, strip, values| {
+        shape.for_each_strip(&mut own[..shape.len() * sources.len()], |triangle, strip, values| {
             values.fill(0.0);
             for (column, values) in strip.columns().zip(values.chunks_exact_mut(strip.height)) {
                 for &(index, row) in &sources[triangle][positions.start + column] {
@@ -57,16 +52,15 @@ pub(super) fn factorise(
         });
         let mut pivots = Pivots::default();
         children.iter().for_each(|child| pivots.append(child.pivots, 0));
-        pivots.append(eliminate(shape, own, &scale[positions.clone()]), positions.start);
 
         // Forming the product first and adding the children to it saves clearing the buffer.
-        let panel = Panel::new(shape, own);
         let len = shape.remainder().len() * sources.len();
         let mut values = pool.take(len);
-        for_each_strip(shape.remainder(), &mut values[..len], |triangle, strip, values| {
-            update_strip(if triangle == 0 { panel } else { panel.transposed() }, strip, values);
+        let add_children = |triangle: usize, strip: Strip, values: &mut [f64]| {
             children.iter().for_each(|child| child.add_to(triangle, strip, shape.columns, values));
-        });
+        };
+        let own = eliminate(shape, own, &scale[positions.clone()], &mut values[..len], &pool, add_children);
+        pivots.append(own, positions.start);
         children.iter_mut().for_each(|child| pool.give(std::mem::take(&mut child.values)));
         let parent_rows = &analysis.parent_rows[front];
         Update { values, parent_rows, run_ends: long_runs(parent_rows), pivots }
@@ -74,19 +68,6 @@ pub(super) fn factorise(
     let mut pivots = Pivots::default();
     roots.iter().for_each(|root| pivots.append(root.pivots, 0));
     pivots
-}
-
-/// Calls `work(triangle, strip, its values)` on consecutive triangles of the same shape.
-fn for_each_strip(shape: Trapezoid, values: &mut [f64], work: impl Fn(usize, Strip, &mut [f64]) + Sync) {
-    let strips = (values.chunks_mut(shape.len().max(1)).enumerate()).flat_map(|(triangle, values)| {
-        shape.split(values).map(move |(strip, values)| (triangle, strip, values))
-    });
-    let run = |(triangle, strip, values): (usize, Strip, &mut [f64])| work(triangle, strip, values);
-    if shape.rows < PARALLEL_ROWS {
-        strips.for_each(run);
-    } else {
-        strips.collect::<Vec<_>>().into_par_iter().with_max_len(1).for_each(run);
-    }
 }
 
 fn long_runs(rows: &[u32]) -> Vec<u32> {
@@ -109,7 +90,7 @@ impl Update<'_> {
             [top, top + strip.width].map(|bound| rows.partition_point(|&row| (row as usize) < bound));
         vectorised(
             #[inline(always)]
-            |_| {
+            |simd| {
                 let mut run_ends = &self.run_ends[..];
                 for column in first..end {
                     let source = &values[shape.column(column)];
@@ -127,7 +108,7 @@ impl Update<'_> {
                     for &end in run_ends {
                         let run = &source[start - column..end as usize - column];
                         let target = &mut target[rows[start] as usize - top..][..run.len()];
-                        target.iter_mut().zip(run).for_each(|(sum, value)| *sum += value);
+                        add(simd, target, run);
                         start = end as usize;
                     }
                 }

@@ -9,7 +9,7 @@ use crate::memory::large_zeros;
 const SHARED_LEN: usize = 1 << 17;
 
 /// Lists of free buffers, each sorted by length: one per thread, and the shared one last.
-pub(super) struct Pool(Vec<Shelf>);
+pub(crate) struct Pool(Vec<Shelf>);
 
 /// Aligned so that threads do not share a cache line.
 #[derive(Default)]
