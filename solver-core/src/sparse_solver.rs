@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::iterative::{self, Effort, ReusePolicy, factorisation_cost};
+use crate::iterative::{self, ReusePolicy, factorisation_cost};
 use crate::{Analysis, Border, Factor, Matrix, Phase, SolveError, Symmetry};
 
 /// What a Newton loop holds: a factor, and the policy for reusing it.
@@ -13,8 +13,8 @@ pub struct SparseSolver {
 }
 
 impl SparseSolver {
-    /// Without `reuse` every call factorises. With it, the last factor preconditions a Krylov method, to a
-    /// relative residual of 1e-8, for as long as that counts as cheaper.
+    /// Without `reuse` every call factorises. With it, the last factor preconditions a Krylov method for as
+    /// long as that counts as cheaper.
     pub fn new(analysis: &Arc<Analysis>, reuse: bool) -> Self {
         Self { factor: Factor::new(analysis), reuse, policy: ReusePolicy::default() }
     }
@@ -33,9 +33,9 @@ impl SparseSolver {
         let analysis = Arc::clone(&self.factor.analysis);
         analysis.profile.time(Phase::Solve, || {
             let price = factorisation_cost_of(&analysis, symmetry) / iteration_cost_of(&analysis);
-            if let Some(budget) = self.policy.budget(price).filter(|_| self.reuse) {
+            if let Some(effort) = self.policy.effort(price).filter(|_| self.reuse) {
                 let system = self.factor.system(matrix);
-                match iterative::solve(&system, border, rhs, rhs_corner, Effort::Limited(budget)) {
+                match iterative::solve(&system, border, rhs, rhs_corner, effort) {
                     Ok(solution) => {
                         self.policy.served(solution.iterations);
                         return Ok(solution.write_to(rhs));
@@ -49,6 +49,12 @@ impl SparseSolver {
             self.policy.factorised();
             Ok(solution.write_to(rhs))
         })
+    }
+
+    /// Sets the residual, relative to the right-hand side, at which a solve with an old factor stops. The
+    /// default is 1e-4, which suits Newton's method, and the loosest 1e-2. A new factor solves to round-off.
+    pub fn set_reuse_tolerance(&mut self, tolerance: f64) {
+        self.policy.set_tolerance(tolerance);
     }
 
     /// The number of negative eigenvalues of the last matrix that was factorised, if it was symmetric.

@@ -8,6 +8,9 @@ use metis_sys::idx_t;
 use super::graph::NodeGraph;
 use crate::SolveError;
 
+/// The mean number of neighbours that a node has at most in a plane mesh of linear cells.
+const PLANE_NEIGHBOURS: usize = 8;
+
 /// METIS draws from the C library's one random sequence, so concurrent calls would not be repeatable.
 static METIS: Mutex<()> = Mutex::new(());
 
@@ -25,6 +28,12 @@ pub(super) fn nested_dissection(graph: &NodeGraph) -> Result<Vec<u32>, SolveErro
     // -1 selects an option's default.
     let mut options = [-1; metis_sys::METIS_NOPTIONS as usize];
     options[metis_sys::moptions_et_METIS_OPTION_COMPRESS as usize] = 0;
+    // Refining both sides of a separator at once is a third faster. It fills no more on a plane mesh, where
+    // ordering takes longer than factorising, but costs a solid some 7% more operations.
+    if neighbours.len() <= PLANE_NEIGHBOURS * graph.len() {
+        options[metis_sys::moptions_et_METIS_OPTION_RTYPE as usize] =
+            metis_sys::mrtype_et_METIS_RTYPE_SEP2SIDED as idx_t;
+    }
 
     let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
     // SAFETY: the arrays describe a symmetric graph of `count` vertices without loops, whose indices fit

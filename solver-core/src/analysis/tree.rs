@@ -136,20 +136,22 @@ impl Tree {
 
     /// Calls `visit(front, its data, its parent's result)` on the `wanted` fronts, parents first. The parent
     /// of a wanted front must be wanted.
-    pub fn descend<D: Send, T: Send + Sync>(
+    pub fn descend<'a, D: Send, T: Send + Sync>(
         &self,
-        data: &mut [D],
+        data: &'a mut [D],
         offset: impl Fn(usize) -> usize + Sync,
         wanted: impl Fn(usize) -> bool + Sync,
-        visit: impl Fn(usize, &mut [D], Option<&T>) -> T + Sync,
+        visit: impl Fn(usize, &'a mut [D], Option<&T>) -> T + Sync,
     ) {
         let shares = self.share(data, &offset);
         let run = |task: usize, above: Option<&T>| {
-            let (mut share, origin) = (lock(&shares[task]), offset(self.task_starts[task]));
+            let (mut share, origin) =
+                (std::mem::take(&mut *lock(&shares[task])), offset(self.task_starts[task]));
             let mut path: Vec<(usize, T)> = Vec::new();
             for front in self.fronts(task).rev().filter(|&front| wanted(front)) {
                 while path.pop_if(|(last, _)| *last != self.parents[front] as usize).is_some() {}
-                let own = &mut share[offset(front) - origin..offset(front + 1) - origin];
+                let own;
+                (share, own) = share[..offset(front + 1) - origin].split_at_mut(offset(front) - origin);
                 let result = visit(front, own, path.last().map(|(_, result)| result).or(above));
                 path.push((front, result));
             }

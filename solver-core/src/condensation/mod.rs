@@ -4,12 +4,17 @@
 //! elements. Newton's method can then iterate on the dense `S = ((K₀⁻¹)_ZZ)⁻¹` plus that sparse change, and
 //! return to the mesh only when it needs the whole field. The zone need not be known when `K₀` is ordered.
 
+mod change;
 mod paths;
+mod response;
 mod schur;
 mod triangle;
 mod zone_solver;
 
+use std::sync::{Mutex, PoisonError};
+
 use self::paths::Paths;
+use self::response::Response;
 use self::schur::Schur;
 use self::zone_solver::ZoneSolver;
 use crate::{Border, Factor, Phase, Profile, SolveError, Symmetry, sparse_solver};
@@ -31,6 +36,7 @@ pub struct Condensation {
     paths: Paths,
     schur: Schur,
     solver: ZoneSolver,
+    response: Mutex<Option<Response>>,
 }
 
 impl Condensation {
@@ -47,6 +53,7 @@ impl Condensation {
             paths: Paths::new(&factor),
             schur: Schur::default(),
             solver: ZoneSolver::default(),
+            response: Mutex::default(),
             factor,
         }
     }
@@ -107,40 +114,39 @@ impl Condensation {
     /// Overwrites `all` with the response of every unknown to `forces` on the zone.
     pub fn expand(&self, forces: &[f64], all: &mut [f64]) {
         assert_eq!(all.len(), self.in_zone.len(), "the field must match the matrix");
-        self.profile.time(Phase::Solve, || self.factor.unpermute(&self.respond(forces, None), 1, all));
-    }
-
-    /// Like [`Condensation::expand`], but computes and writes only the `wanted` unknowns.
-    pub fn expand_at(&self, forces: &[f64], wanted: &[u32], all: &mut [f64]) {
-        let analysis = &self.factor.analysis;
-        self.profile.time(Phase::Solve, || {
-            let mut fronts = vec![false; analysis.tree.len()];
-            analysis.mark_paths(wanted, &mut fronts);
-            let response = self.respond(forces, Some(&fronts));
-            for unknown in wanted.iter().map(|&unknown| unknown as usize) {
-                all[unknown] = response[analysis.positions[unknown] as usize];
-            }
+        self.respond(forces, &vec![true; self.factor.analysis.tree.len()], |response| {
+            response.write_all(all)
         });
     }
 
-    /// The response by position, in `fronts` or everywhere.
-    fn respond(&self, forces: &[f64], fronts: Option<&[bool]>) -> Vec<f64> {
+    /// Like [`Condensation::expand`], but computes and writes only the `wanted` unknowns. Either takes up what
+    /// earlier calls with the same forces have computed.
+    pub fn expand_at(&self, forces: &[f64], wanted: &[u32], all: &mut [f64]) {
+        let mut fronts = vec![false; self.factor.analysis.tree.len()];
+        self.factor.analysis.mark_paths(wanted, &mut fronts);
+        self.respond(forces, &fronts, |response| {
+            wanted.iter().for_each(|&unknown| all[unknown as usize] = response.at(unknown as usize));
+        });
+    }
+
+    fn respond(&self, forces: &[f64], fronts: &[bool], read: impl FnOnce(&Response)) {
         assert_eq!(forces.len(), self.zone.len(), "the forces must match the zone");
-        let positions = &self.factor.analysis.positions;
-        let mut field = vec![0.0; positions.len()];
-        for (&unknown, &force) in self.zone.iter().zip(forces) {
-            field[positions[unknown as usize] as usize] = force;
-        }
-        self.factor.forward(&mut field, 1, Some(&self.paths.fronts));
-        self.factor.backward(&mut field, 1, fronts);
-        field
+        let slot = || self.response.lock().unwrap_or_else(PoisonError::into_inner);
+        self.profile.time(Phase::Solve, || {
+            // No lock is held meanwhile: a thread that waits for parallel work may be handed another caller.
+            let earlier = slot().take();
+            let mut response = earlier.unwrap_or_else(|| Response::new(&self.factor.analysis));
+            response.solve(&self.factor, &self.paths, forces, fronts);
+            read(&response);
+            *slot() = Some(response);
+        });
     }
 
     /// Solves `[K column; rowᵀ corner] [x; y] = [rhs; rhs_corner]` with `K = S + change`, overwrites `rhs`
     /// with `x` and returns `y`. `K` may be indefinite, or singular as long as the whole is regular.
     ///
     /// `change` holds (zone row, zone column, value) for both triangles; duplicates add. The last dense factor
-    /// preconditions a Krylov method, to a relative residual of 1e-8, for as long as that counts as cheaper.
+    /// preconditions a Krylov method for as long as that counts as cheaper.
     pub fn solve_bordered(
         &mut self,
         change: &[(u32, u32, f64)],
@@ -157,6 +163,12 @@ impl Condensation {
             self.solver.solve(&self.schur, (change, symmetry), border, (rhs, rhs_corner), &self.profile)
         })?;
         Ok(solution.write_to(rhs))
+    }
+
+    /// Sets the residual, relative to the right-hand side, at which a solve with an old factor stops. The
+    /// default is 1e-4, which suits Newton's method, and the loosest 1e-2. A new factor solves to round-off.
+    pub fn set_reuse_tolerance(&mut self, tolerance: f64) {
+        self.solver.policy.set_tolerance(tolerance);
     }
 
     /// The number of negative eigenvalues of the last `K` that was factorised, if it was symmetric. The

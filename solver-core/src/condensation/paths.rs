@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use faer::{Accum, Mat, MatRef};
 
-use crate::dense::parallel_product;
+use crate::dense::{add_combination, parallel_product};
 use crate::{Factor, Phase};
 
 /// A front's rows of `W`, for the zone unknowns whose paths pass through it.
@@ -21,14 +21,27 @@ struct Block {
 
 pub(super) struct Paths {
     blocks: Vec<Block>,
-    /// The fronts that have members.
-    pub fronts: Vec<bool>,
 }
 
 impl Paths {
     pub fn new(factor: &Factor) -> Self {
-        let fronts = factor.analysis.tree.len();
-        Self { blocks: vec![Block::default(); fronts], fronts: vec![false; fronts] }
+        Self { blocks: vec![Block::default(); factor.analysis.tree.len()] }
+    }
+
+    /// The number of values that a front holds.
+    pub fn entries(&self, front: usize) -> usize {
+        self.blocks[front].values.len()
+    }
+
+    /// Overwrites `pivots` with a front's part of `L⁻¹ forces`, for forces on the zone. This reads much less
+    /// than a forward sweep would.
+    pub fn forward(&self, front: usize, forces: &[f64], pivots: &mut [f64]) {
+        let Block { members, values } = &self.blocks[front];
+        pivots.fill(0.0);
+        if !members.is_empty() {
+            let weights: Vec<f64> = members.iter().map(|&member| forces[member as usize]).collect();
+            add_combination(pivots, values, &weights);
+        }
     }
 
     /// Appends `unknowns` to a zone of `old` unknowns and returns their columns of `G`.
@@ -36,7 +49,6 @@ impl Paths {
         let analysis = &*factor.analysis;
         let mut touched = vec![false; self.blocks.len()];
         analysis.mark_paths(unknowns, &mut touched);
-        analysis.mark_paths(unknowns, &mut self.fronts);
         self.solve_forward(factor, &touched, old, unknowns);
 
         let mut compliance = Mat::zeros(old + unknowns.len(), unknowns.len());

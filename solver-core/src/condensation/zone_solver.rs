@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::change::Change;
 use super::schur::Schur;
 use crate::dense::{Panel, Pivots, Pool, Strip, Trapezoid, eliminate};
 use crate::factor::PivotedLu;
@@ -15,8 +16,6 @@ use crate::iterative::{self, Effort, ReusePolicy, Solution, System, factorisatio
 use crate::memory::{large_zeros, require_available};
 use crate::sparse::Lists;
 use crate::{Border, Matrix, Pattern, Phase, Profile, SolveError, Symmetry};
-
-type Triplets = [(u32, u32, f64)];
 
 #[derive(Default)]
 pub(super) struct ZoneSolver {
@@ -27,7 +26,7 @@ pub(super) struct ZoneSolver {
     len: usize,
     /// The zone's size and the change when the factor was made.
     shape: Trapezoid,
-    change: Vec<(u32, u32, f64)>,
+    change: Change,
     pivots: Pivots,
 }
 
@@ -45,26 +44,24 @@ impl ZoneSolver {
     pub fn solve(
         &mut self,
         schur: &Schur,
-        (change, symmetry): (&Triplets, Symmetry),
+        (change, symmetry): (&[(u32, u32, f64)], Symmetry),
         border: Border,
         (rhs, rhs_corner): (&[f64], f64),
         profile: &Profile,
     ) -> Result<Solution, SolveError> {
         let size = schur.size();
+        let change = &Change::new(size, change);
         // The change may cancel a diagonal entry of `S`, so it only ever raises the scale.
-        let mut scale: Vec<f64> = (0..size).map(|row| schur.stiffness.row(row)[row]).collect();
-        for &(row, _, value) in change.iter().filter(|(row, column, _)| row == column) {
-            scale[row as usize] += value.abs();
-        }
-        scale.iter_mut().for_each(|value| *value = value.sqrt().recip());
+        let diagonal = |row: usize| schur.stiffness.row(row)[row] + change.diagonal(row).abs();
+        let scale: Vec<f64> = (0..size).map(|row| diagonal(row).sqrt().recip()).collect();
         let attempt = |solver: &Self, inverse: Inverse, effort: Effort| {
             let system = Zone { schur, change, scale: &scale, solver, inverse, profile };
             iterative::solve(&system, border, rhs, rhs_corner, effort)
         };
 
-        let iteration = iteration_cost_of(size) + 2.0 * (change.len() + self.change.len()) as f64;
-        if let Some(budget) = self.policy.budget(factorisation_cost_of(size, symmetry) / iteration) {
-            match attempt(self, Inverse::Old, Effort::Limited(budget)) {
+        let iteration = iteration_cost_of(size) + 2.0 * change.len() as f64;
+        if let Some(effort) = self.policy.effort(factorisation_cost_of(size, symmetry) / iteration) {
+            match attempt(self, Inverse::Old(&change.minus(&self.change)), effort) {
                 Ok(solution) => {
                     self.policy.served(solution.iterations);
                     return Ok(solution);
@@ -93,7 +90,7 @@ impl ZoneSolver {
     fn factorise(
         &mut self,
         schur: &Schur,
-        change: &Triplets,
+        change: &Change,
         symmetry: Symmetry,
         scale: &[f64],
     ) -> Result<(), SolveError> {
@@ -113,8 +110,7 @@ impl ZoneSolver {
             (upper.par_chunks_mut(BATCH).zip(lower.par_chunks(BATCH)))
                 .for_each(|(to, from)| to.copy_from_slice(from));
         }
-        for &(row, column, value) in change {
-            let (row, column) = (row as usize, column as usize);
+        for (row, column, value) in change.entries() {
             if row >= column {
                 lower[shape.column(column)][row - column] += value;
             } else if symmetry == Symmetry::Unsymmetric {
@@ -123,7 +119,7 @@ impl ZoneSolver {
         }
         self.pivots = eliminate(shape, values, scale, &mut [], &Pool::new(), |_, _, _| {});
         self.negative_pivots = (symmetry == Symmetry::Symmetric).then_some(self.pivots.negative);
-        change.clone_into(&mut self.change);
+        self.change.clone_from(change);
         Ok(())
     }
 }
@@ -145,7 +141,7 @@ fn copy_strip(schur: &Schur, strip: Strip, values: &mut [f64]) {
 }
 
 /// `S + change` with every entry stored, for the factorisation of last resort.
-fn written_out(schur: &Schur, change: &Triplets) -> Matrix {
+fn written_out(schur: &Schur, change: &Change) -> Matrix {
     let size = schur.size();
     let rows = Lists::build(size, |_, columns| columns.extend(0..size as u32));
     let mut matrix = Matrix::zeros(&Arc::new(Pattern { rows }));
@@ -153,28 +149,25 @@ fn written_out(schur: &Schur, change: &Triplets) -> Matrix {
         let (row, column) = (index / size, index % size);
         *value = schur.stiffness.row(row.max(column))[row.min(column)];
     }
-    change.iter().for_each(|&(row, column, value)| matrix.add_entry(row, column, value));
+    change.entries().for_each(|(row, column, value)| matrix.values[row * size + column] += value);
     matrix
 }
 
 #[derive(Clone, Copy)]
 enum Inverse<'a> {
     New,
-    Old,
+    /// With the difference of the present change from its own.
+    Old(&'a Change),
     Pivoted(&'a PivotedLu),
 }
 
 struct Zone<'a> {
     schur: &'a Schur,
-    change: &'a Triplets,
+    change: &'a Change,
     scale: &'a [f64],
     solver: &'a ZoneSolver,
     inverse: Inverse<'a>,
     profile: &'a Profile,
-}
-
-fn add_product(y: &mut [f64], factor: f64, triplets: &Triplets, x: &[f64]) {
-    triplets.iter().for_each(|&(row, column, value)| y[row as usize] += factor * value * x[column as usize]);
 }
 
 impl System for Zone<'_> {
@@ -189,7 +182,7 @@ impl System for Zone<'_> {
 
     fn multiply(&self, x: &[f64], y: &mut [f64]) {
         self.schur.stiffness.symmetric_times(x, y);
-        add_product(y, 1.0, self.change, x);
+        self.change.add_product(x, y);
         self.profile.add_flops(Phase::Solve, 2.0 * (x.len() * x.len()) as f64);
     }
 
@@ -214,11 +207,10 @@ impl System for Zone<'_> {
     }
 
     fn add_difference(&self, x: &[f64], y: &mut [f64]) -> bool {
-        let known = matches!(self.inverse, Inverse::Old) && self.solver.pivots.replaced == 0;
-        if known {
-            add_product(y, 1.0, self.change, x);
-            add_product(y, -1.0, &self.solver.change, x);
+        match self.inverse {
+            Inverse::Old(difference) if self.solver.pivots.replaced == 0 => difference.add_product(x, y),
+            _ => return false,
         }
-        known
+        true
     }
 }

@@ -22,4 +22,4 @@ pub(crate) use pool::Pool;
 pub(crate) use product::{inverse_cholesky_factor, parallel_product};
 pub(crate) use simd::vectorised;
 pub(crate) use trapezoid::{Strip, Trapezoid};
-pub(crate) use vector::{add, add_scaled, dot, dot_and_add_scaled, norm};
+pub(crate) use vector::{add, add_combination, add_scaled, dot, dot_and_add_scaled, norm};

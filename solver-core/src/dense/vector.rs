@@ -3,6 +3,8 @@
 //! Sums run in a fixed number of lanes counted from the start of the slice, so they do not depend on its
 //! alignment.
 
+use rayon::prelude::*;
+
 use super::simd::{LANES, Line, Simd, prefetch, vectorised};
 
 /// Columns read together, to share the loads and stores of the vector.
@@ -137,6 +139,30 @@ pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
         #[inline(always)]
         |simd| Columns::ascending(x, 0).combine(simd, [factor], y),
     );
+}
+
+/// `y += A weights` for a column-major `A`, in parallel if it is large.
+pub(crate) fn add_combination(y: &mut [f64], columns: &[f64], weights: &[f64]) {
+    const ENTRIES_PER_TASK: usize = 1 << 16;
+    let rows = y.len();
+    let add_to = |y: &mut [f64], columns: &[f64], weights: &[f64]| {
+        vectorised(
+            #[inline(always)]
+            |simd| Columns::ascending(columns, rows).add_product(simd, y, 1.0, weights),
+        );
+    };
+    if columns.len() < 2 * ENTRIES_PER_TASK {
+        return add_to(y, columns, weights);
+    }
+    let count = (ENTRIES_PER_TASK / rows).max(1).next_multiple_of(4 * GROUP);
+    let part = |(columns, weights): (&[f64], &[f64])| {
+        let mut part = vec![0.0; rows];
+        add_to(&mut part, columns, weights);
+        part
+    };
+    let parts: Vec<Vec<f64>> =
+        columns.par_chunks(count * rows).zip(weights.par_chunks(count)).map(part).collect();
+    parts.iter().for_each(|part| add_scaled(y, 1.0, part));
 }
 
 /// `y += x`, for slices that are often shorter than a line.

@@ -1,7 +1,7 @@
 //! Substitution with a sparse factor: forward up the tree of fronts and backward down it.
 //!
 //! Each front works on dense vectors over its own rows and trades them only with its parent, so subtrees run
-//! in parallel without sharing anything, and any set of paths can be swept alone.
+//! in parallel without sharing anything.
 
 use rayon::prelude::*;
 
@@ -32,8 +32,9 @@ impl Factor {
                     (0..count).for_each(|vector| row[vector] = batch[vector * size + unknown as usize]);
                 },
             );
-            self.forward(&mut swept, count, None);
-            self.backward(&mut swept, count, None);
+            self.forward(&mut swept, count);
+            self.backward(&mut swept, count);
+            analysis.profile.add_flops(Phase::Solve, 4.0 * analysis.factor_entries() as f64 * count as f64);
             for (vector, solution) in batch.chunks_mut(size).enumerate() {
                 self.unpermute(&swept[vector..], count, solution);
             }
@@ -41,19 +42,16 @@ impl Factor {
     }
 
     /// Gathers by unknown a vector that is stored by position, `stride` apart.
-    pub(crate) fn unpermute(&self, swept: &[f64], stride: usize, solution: &mut [f64]) {
+    fn unpermute(&self, swept: &[f64], stride: usize, solution: &mut [f64]) {
         (solution.par_iter_mut().zip(&self.analysis.positions).with_min_len(ROWS_PER_TASK))
             .for_each(|(value, &position)| *value = swept[position as usize * stride]);
     }
 
-    /// Applies `L⁻¹` to `count` vectors interleaved by position. With `fronts`, they are zero in all others.
-    pub(crate) fn forward(&self, vectors: &mut [f64], count: usize, fronts: Option<&[bool]>) {
+    /// Applies `L⁻¹` to `count` vectors interleaved by position.
+    fn forward(&self, vectors: &mut [f64], count: usize) {
         let analysis = &*self.analysis;
         let offset = |front: usize| analysis.front_starts[front] * count;
         analysis.tree.ascend(vectors, offset, |front, own, children: &mut [Vec<f64>]| {
-            if fronts.is_some_and(|fronts| !fronts[front]) {
-                return Vec::new();
-            }
             let panel = self.panel(front);
             let mut work = spread(own, count, panel.shape.rows);
             for (&child, passed) in analysis.tree.children[front].iter().zip(children) {
@@ -63,7 +61,6 @@ impl Factor {
             interleave(&work, count, own);
             work
         });
-        self.count_sweep(count, fronts);
     }
 
     /// Adds the rows below the pivots of a child's vectors to its parent's, which have `rows` rows.
@@ -76,41 +73,33 @@ impl Factor {
         }
     }
 
-    /// Applies `(S Uᵀ)⁻¹` to `count` vectors interleaved by position. With `fronts`, only in those.
-    pub(crate) fn backward(&self, vectors: &mut [f64], count: usize, fronts: Option<&[bool]>) {
+    /// Applies `(S Uᵀ)⁻¹` to `count` vectors interleaved by position.
+    fn backward(&self, vectors: &mut [f64], count: usize) {
         let analysis = &*self.analysis;
         let offset = |front: usize| analysis.front_starts[front] * count;
-        let wanted = |front: usize| fronts.is_none_or(|fronts| fronts[front]);
-        analysis.tree.descend(vectors, offset, wanted, |front, own, parent: Option<&Vec<f64>>| {
-            let panel = self.panel(front);
-            let mut work = spread(own, count, panel.shape.rows);
-            if let Some(parent) = parent {
-                for (work, solved) in
-                    work.chunks_exact_mut(panel.shape.rows).zip(parent.chunks(parent.len() / count))
-                {
-                    for (value, &row) in
-                        work[panel.shape.columns..].iter_mut().zip(&analysis.parent_rows[front])
+        analysis.tree.descend(
+            vectors,
+            offset,
+            |_| true,
+            |front, own, parent: Option<&Vec<f64>>| {
+                let panel = self.panel(front);
+                let mut work = spread(own, count, panel.shape.rows);
+                if let Some(parent) = parent {
+                    for (work, solved) in
+                        work.chunks_exact_mut(panel.shape.rows).zip(parent.chunks(parent.len() / count))
                     {
-                        *value = solved[row as usize];
+                        for (value, &row) in
+                            work[panel.shape.columns..].iter_mut().zip(&analysis.parent_rows[front])
+                        {
+                            *value = solved[row as usize];
+                        }
                     }
                 }
-            }
-            panel.backward(&mut work);
-            interleave(&work, count, own);
-            work
-        });
-        self.count_sweep(count, fronts);
-    }
-
-    fn count_sweep(&self, count: usize, fronts: Option<&[bool]>) {
-        let analysis = &*self.analysis;
-        let entries = fronts.map_or(analysis.factor_entries() as usize, |fronts| {
-            (0..fronts.len())
-                .filter(|&front| fronts[front])
-                .map(|front| analysis.panel(front).entries())
-                .sum()
-        });
-        analysis.profile.add_flops(Phase::Solve, 2.0 * (entries * count) as f64);
+                panel.backward(&mut work);
+                interleave(&work, count, own);
+                work
+            },
+        );
     }
 }
 

@@ -16,8 +16,6 @@ use crate::error::require_finite;
 /// The backward error at which iteration stops, and the largest that is returned as a solution.
 const ROUND_OFF: f64 = 1e-14;
 const ACCEPTABLE: f64 = 1e-10;
-/// The residual, relative to the right-hand side, that is asked of an old factor.
-const REUSE_TOLERANCE: f64 = 1e-8;
 /// Only a singular matrix leaves this share of the right-hand side at a small backward error.
 const UNSOLVED_SHARE: f64 = 1e-2;
 const REFINEMENT_ITERATIONS: usize = 40;
@@ -66,8 +64,8 @@ pub(crate) trait System {
 pub(crate) enum Effort {
     /// The factor is the matrix's own: refine to round-off.
     Full,
-    /// The factor is old: reach the accuracy that Newton's method needs within this many iterations.
-    Limited(usize),
+    /// The factor is old: reach this residual, relative to the right-hand side, within this many iterations.
+    Limited { iterations: usize, tolerance: f64 },
 }
 
 pub(crate) struct Solution {
@@ -107,14 +105,14 @@ pub(crate) fn solve(
 ) -> Result<Solution, SolveError> {
     let (budget, tolerance) = match effort {
         Effort::Full => (REFINEMENT_ITERATIONS, 0.0),
-        Effort::Limited(iterations) => (iterations, REUSE_TOLERANCE),
+        Effort::Limited { iterations, tolerance } => (iterations, tolerance),
     };
     let (bordered, mut values) = Bordered::new(system, border, rhs, rhs_corner)?;
     let rhs = [rhs, &[rhs_corner]].concat();
     let rhs_norm = norm(&times(&rhs, &bordered.row_scale));
     let (mut iterations, mut previous) = (0, f64::INFINITY);
     // An old factor's first answer will need correcting, so its residual need not be a true one.
-    let mut shortcut = matches!(effort, Effort::Limited(_));
+    let mut shortcut = matches!(effort, Effort::Limited { .. });
     loop {
         let (mut residual, exact) = bordered.multiply(&values, shortcut.then_some(&rhs));
         residual.iter_mut().zip(&rhs).for_each(|(value, rhs)| *value = rhs - *value);

@@ -4,6 +4,13 @@
 //! included, is least if the factor is renewed as soon as a solve costs more than that mean. Costs are
 //! operation counts, never times, so the decisions are repeatable.
 
+use super::Effort;
+
+/// Newton's method corrects what a solve leaves. On the notched beams this costs it about 2% more iterations
+/// than exact solves, and takes half the Krylov iterations of 1e-8.
+const DEFAULT_TOLERANCE: f64 = 1e-4;
+/// Beyond this a rough solution could not be told from that of a singular matrix.
+const LOOSEST_TOLERANCE: f64 = 1e-2;
 /// Operations that matrix products do in the time that a substitution takes to read one entry from memory.
 const FLOPS_PER_ENTRY_READ: f64 = 36.0;
 /// Summing, scaling and storing one entry of a factor takes as long as reading it this many times.
@@ -20,6 +27,7 @@ pub(crate) fn factorisation_cost(flops: f64, entries: f64) -> f64 {
 
 #[derive(Debug, Default)]
 pub(crate) struct ReusePolicy {
+    tolerance: Option<f64>,
     /// Solves with the present factor, their iterations, and those of the last one. No solves: no factor.
     solves: usize,
     iterations: usize,
@@ -30,15 +38,21 @@ pub(crate) struct ReusePolicy {
 }
 
 impl ReusePolicy {
-    /// The iterations that the old factor deserves, if any, when a new one costs as much as `price` of them.
-    pub fn budget(&mut self, price: f64) -> Option<usize> {
+    pub fn set_tolerance(&mut self, tolerance: f64) {
+        self.tolerance = Some(tolerance.min(LOOSEST_TOLERANCE));
+    }
+
+    /// The effort that the old factor deserves, if any, when a new one costs as much as `price` iterations.
+    pub fn effort(&mut self, price: f64) -> Option<Effort> {
         if self.waiting > 0 {
             self.waiting -= 1;
             return None;
         }
         let ageing = (self.last_iterations * self.solves) as f64 > price + self.iterations as f64;
-        (self.solves > 0 && price >= FEWEST_ITERATIONS && !ageing)
-            .then_some(price.min(MOST_ITERATIONS) as usize)
+        (self.solves > 0 && price >= FEWEST_ITERATIONS && !ageing).then_some(Effort::Limited {
+            iterations: price.min(MOST_ITERATIONS) as usize,
+            tolerance: self.tolerance.unwrap_or(DEFAULT_TOLERANCE),
+        })
     }
 
     pub fn served(&mut self, iterations: usize) {

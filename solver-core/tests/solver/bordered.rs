@@ -76,6 +76,7 @@ fn scattered_damage_reuses_the_factor_and_gives_the_same_answers() {
         let (mut matrix, profile) = (grid.definite(1), Profile::default());
         let analysis = Arc::new(Analysis::with_profile(matrix.pattern(), &profile).unwrap());
         let mut solvers = [SparseSolver::new(&analysis, true), SparseSolver::new(&analyse(&matrix), false)];
+        solvers[0].set_reuse_tolerance(1e-8);
         for step in 0..20 {
             let element = step * 97 % grid.elements.len();
             let change: Vec<f64> =

@@ -1,8 +1,12 @@
 //! The condensed zone against dense inverses, and against solves with the whole matrix.
 
+use std::sync::Arc;
+
 use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
-use snapback_solver_core::{Border, SolveError, SparseSolver, Symmetry};
+use snapback_solver_core::{
+    Analysis, Border, Condensation, Factor, Profile, SolveError, SparseSolver, Symmetry,
+};
 
 use crate::fixture::*;
 
@@ -40,12 +44,15 @@ fn check_growth(grid: &Grid, batches: &[usize], seed: u64) {
 
         let forces = noise(old as u64, zone.len());
         let expected = &inverse * DVector::from_vec(spread(&forces, zone, size));
+        // Each call meets fronts that were solved for other forces, for the same ones, or not yet.
+        for (seed, factor) in [(1, 2.0), (2, 1.0), (3, 1.0)] {
+            let (wanted, mut some) = (&shuffled(size, 77 + seed)[..size.div_ceil(100)], vec![0.0; size]);
+            let scaled: Vec<f64> = forces.iter().map(|force| factor * force).collect();
+            condensation.expand_at(&scaled, wanted, &mut some);
+            assert_close(&some, &spread(&pick((factor * &expected).as_slice(), wanted), wanted, size), 1e-12);
+        }
         condensation.expand(&forces, &mut field);
         assert_close(&field, expected.as_slice(), 1e-12);
-
-        let (wanted, mut some) = (&shuffled(size, 77 + old as u64)[..size.div_ceil(20)], vec![0.0; size]);
-        condensation.expand_at(&forces, wanted, &mut some);
-        assert_close(&some, &spread(&pick(&field, wanted), wanted, size), 1e-12);
 
         let mut product = vec![0.0; zone.len()];
         condensation.multiply(&pick(&field, zone), &mut product);
@@ -77,6 +84,7 @@ fn a_growing_crack_gives_the_solutions_of_the_whole_matrix() {
     let (intact, size) = (grid.definite(1), grid.size());
     for symmetry in BOTH {
         let (mut condensation, mut plain) = (condense(&intact), SparseSolver::new(&analyse(&intact), false));
+        condensation.set_reuse_tolerance(1e-8);
         let cracked: Vec<usize> = (0..grid.elements.len()).filter(|element| element % 8 / 2 == 1).collect();
         let solves = 120;
         for solve in 0..solves {
@@ -112,6 +120,37 @@ fn a_growing_crack_gives_the_solutions_of_the_whole_matrix() {
         assert_eq!(condensation.negative_pivots(), plain.negative_pivots());
         assert_ne!(plain.negative_pivots(), Some(0));
     }
+}
+
+#[test]
+fn an_old_factor_serves_a_growing_zone_to_the_tolerance() {
+    let matrix = Grid::new([30, 25, 1], 2).definite(1);
+    let (profile, unknowns) = (Profile::default(), shuffled(matrix.size(), 1));
+    let mut factor = Factor::new(&Arc::new(Analysis::with_profile(matrix.pattern(), &profile).unwrap()));
+    factor.factorise_definite(&matrix).unwrap();
+    let mut condensation = Condensation::new(factor);
+    condensation.extend(&unknowns[..1200]).unwrap();
+    for (step, batch) in unknowns[1200..1260].chunks(3).enumerate() {
+        let tolerance = if step < 10 { 1e-4 } else { 1e-7 };
+        if step == 10 {
+            condensation.set_reuse_tolerance(tolerance);
+        }
+        condensation.extend(batch).unwrap();
+        let size = condensation.zone().len();
+        let change: Vec<_> = (1000..size as u32).map(|row| (row, row, -0.1 - 1e-3 * step as f64)).collect();
+        let [column, rhs] = [1, 2 + step as u64].map(|seed| noise(seed, size));
+        let (border, mut x) = (Border { column: &column, row: &column, corner: 1.0 }, rhs.clone());
+        let last = condensation.solve_bordered(&change, Symmetry::Symmetric, border, &mut x, 0.0).unwrap();
+
+        let mut product = vec![0.0; size];
+        condensation.multiply(&x, &mut product);
+        change.iter().for_each(|&(row, _, value)| product[row as usize] += value * x[row as usize]);
+        product.iter_mut().zip(&column).for_each(|(sum, entry)| *sum += entry * last);
+        // The tolerance applies to scaled rows, whose scales differ here by less than a factor of two.
+        assert_close(&product, &rhs, 2.0 * tolerance);
+    }
+    let count = profile.dense_factorisations();
+    assert!(count <= 6, "{count} factorisations for 20 solves");
 }
 
 #[test]
