@@ -23,8 +23,11 @@ use crate::solid::Simplex;
 
 /// cos 85°. The area `volume * normal · g` vanishes as a cut turns side-on, and tetrahedra go beyond that.
 const AREA_FLOOR: f64 = 0.087;
-/// cos 80°. The unsymmetric balance has no solution at 90°, so cuts this skewed take the symmetric one.
-const UNSYMMETRIC_LIMIT: f64 = 0.174;
+/// cos 60°. The unsymmetric balance stops being unique near 65°, so cuts this skewed take the symmetric one.
+const UNSYMMETRIC_LIMIT: f64 = 0.5;
+/// cos 80°. Friction needs the true pressure, so triangles with friction hold out nearly to 90°, where there is
+/// no solution. Tetrahedra are skewed too often for that.
+const FRICTIONAL_LIMIT: f64 = 0.174;
 /// The symmetric balance reads a stress along the crack as a shear of that stress times tan(skew). So a skewed
 /// cut is this many tangents stronger in shear, or it would break early and put a tooth in the load curve. Its
 /// strength in tension and its fracture energy are the same.
@@ -111,7 +114,9 @@ impl EmbeddedCrack {
             cell.gradients().iter().zip(positive).filter(|(_, on)| **on).map(|(g, _)| g).sum();
         let alignment = normal.dot(&gradient) / gradient.norm();
         let area_density = gradient.norm() * (area_share * alignment).max(AREA_FLOOR);
-        let continuous = law.formulation == CrackFormulation::Unsymmetric && alignment > UNSYMMETRIC_LIMIT;
+        let holds_out = law.cohesive.friction() > 0.0 && cell.dimension() == 2;
+        let limit = if holds_out { FRICTIONAL_LIMIT } else { UNSYMMETRIC_LIMIT };
+        let continuous = law.formulation == CrackFormulation::Unsymmetric && alignment > limit;
         let test_direction = if continuous { normal / area_share } else { gradient / area_density };
 
         let skew = (1.0 - alignment * alignment).max(0.0).sqrt() / alignment.max(AREA_FLOOR);

@@ -1,8 +1,6 @@
 //! The two field files, as VTK's own reader sees them.
 
-use std::env;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 
 use serde::Deserialize;
 
@@ -49,13 +47,9 @@ struct OnCracks {
 
 fn read<C: for<'de> Deserialize<'de>>(sandbox: &Sandbox, name: &str) -> Vec<Frame<OnPoints, C>> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let python =
-        env::var_os("SNAPBACK_PYTHON").map_or_else(|| root.join("target/python/bin/python"), PathBuf::from);
     let file = sandbox.path(&format!("model.results/{name}"));
-    let output = Command::new(python).arg(root.join("tests/vtk/read_series.py")).arg(file).output();
-    let output = output.expect("a Python with VTK: run `scripts/setup --tests`, or set SNAPBACK_PYTHON");
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    serde_json::from_slice::<Series<OnPoints, C>>(&output.stdout).unwrap().steps
+    let printed = sandbox.python([root.join("tests/vtk/read_series.py"), file]);
+    serde_json::from_slice::<Series<OnPoints, C>>(&printed).unwrap().steps
 }
 
 fn times<P, C>(frames: &[Frame<P, C>]) -> Vec<f64> {

@@ -1,12 +1,16 @@
 //! The commands as a user types them.
 
+mod elasticity;
 mod example;
 mod factor;
 mod fields;
 mod folder;
+mod fracture;
 mod mesh;
 mod mistakes;
 mod mutations;
+mod path;
+mod reuse;
 mod run;
 mod sandbox;
 mod settings;

@@ -1,8 +1,9 @@
 //! A temporary folder to type commands in, and the models that the tests start from.
 
-use std::fs;
-use std::path::PathBuf;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -30,6 +31,13 @@ impl Sandbox {
     pub fn with_model(model: impl AsRef<[u8]>) -> Self {
         let sandbox = Self::empty();
         sandbox.write("model.toml", model);
+        sandbox
+    }
+
+    /// Holds `model.toml` and the meshes of an example.
+    pub fn with_example(name: &str) -> Self {
+        let sandbox = Self::empty();
+        sandbox.expect(0, &["example", name, "."]);
         sandbox
     }
 
@@ -75,6 +83,38 @@ impl Sandbox {
         self.expect(status, &[&["run", "model.toml"], flags].concat())
     }
 
+    /// `snapback run model.toml` with these settings, over any earlier results, which must finish.
+    #[track_caller]
+    pub fn solve(&self, settings: &[&str]) {
+        let settings =
+            settings.iter().chain(&["output.fields_every=0"]).flat_map(|setting| ["--set", setting]);
+        self.run(0, &settings.chain(["--overwrite", "--threads", "1"]).collect::<Vec<_>>());
+    }
+
+    /// Runs the Python that has VTK and Gmsh, and returns what it prints.
+    #[track_caller]
+    pub fn python(&self, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Vec<u8> {
+        let installed = || Path::new(env!("CARGO_MANIFEST_DIR")).join("target/python/bin/python");
+        let python = env::var_os("SNAPBACK_PYTHON").map_or_else(installed, PathBuf::from);
+        let output = Command::new(python).args(arguments).current_dir(self.0.path()).output();
+        let output = output.expect("a Python with VTK: run `scripts/setup --tests`, or set SNAPBACK_PYTHON");
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        output.stdout
+    }
+
+    /// Runs Gmsh with a command line such as `-2 beam.geo -o beam.msh`.
+    #[track_caller]
+    pub fn gmsh(&self, arguments: &str) {
+        let script =
+            "import gmsh, sys; gmsh.initialize(sys.argv, readConfigFiles=False, run=True); gmsh.finalize()";
+        self.python(["-c", script].into_iter().chain(arguments.split(' ')));
+    }
+
+    /// The last value of a column of the history.
+    pub fn last(&self, name: &str) -> f64 {
+        self.column(name).pop().unwrap()
+    }
+
     pub fn summary(&self) -> Value {
         serde_json::from_str(&self.read("model.results/summary.json")).unwrap()
     }
@@ -84,6 +124,11 @@ impl Sandbox {
         let index = history.headers().unwrap().iter().position(|heading| heading == name).unwrap();
         history.records().map(|row| row.unwrap()[index].parse().unwrap()).collect()
     }
+}
+
+pub fn example_names() -> Vec<String> {
+    let list = Sandbox::empty().expect(0, &["example", "--list"]).stdout;
+    list.lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect()
 }
 
 /// The model with the first `old` replaced.

@@ -2,27 +2,20 @@
 
 use std::fs;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, example_names};
 
 fn assert_same_bytes(example: &str) {
-    let sandbox = Sandbox::empty();
-    sandbox.expect(0, &["example", example, "."]);
+    let sandbox = Sandbox::with_example(example);
     for threads in ["1", "2"] {
-        sandbox
-            .run(0, &["--threads", threads, "--out", threads, "--set", "stages.0.until={ load_drop = 0.3 }"]);
+        sandbox.run(0, &["--threads", threads, "--out", threads, "--set", "output.fields_every=10"]);
     }
-    for name in ["history.csv", "results.vtkhdf", "cracks.vtkhdf"] {
+    for name in sandbox.list("1").iter().filter(|name| *name != "summary.json") {
         let [one, two] = ["1", "2"].map(|folder| fs::read(sandbox.path(folder).join(name)).unwrap());
-        assert!(one == two, "{name} differs between one thread and two");
+        assert!(one == two, "{name} of {example} differs between one thread and two");
     }
 }
 
 #[test]
-fn triangles_crack_alike_on_one_thread_and_two() {
-    assert_same_bytes("notched-beam");
-}
-
-#[test]
-fn tetrahedra_crack_alike_on_one_thread_and_two() {
-    assert_same_bytes("notched-beam-3d");
+fn every_example_gives_the_same_bytes_on_one_thread_and_two() {
+    example_names().iter().for_each(|name| assert_same_bytes(name));
 }

@@ -217,7 +217,7 @@ impl Follower {
         }
         let point = self.land(corrector, point, &plan.constraint, plan.method)?;
 
-        let next = if stride.dissipation > 0.0 {
+        let next = if stride.dissipation > 0.0 || point.observation.onset >= 1.0 {
             let growth = if state.heading.is_none() {
                 5.0
             } else {

@@ -73,7 +73,8 @@ pub struct CohesiveResponse {
     pub fracture_work: f64,
     /// The derivative of `fracture_work` by the trial traction.
     pub fracture_work_gradient: JumpVector,
-    /// Cohesive traction over remaining strength if damage did not grow; it grows above 1.
+    /// Cohesive traction over remaining strength if damage did not grow; it grows above 1. Zero once the
+    /// crack has no energy left to dissipate.
     pub utilisation: f64,
 }
 
@@ -148,7 +149,7 @@ impl Cohesive {
             stored_energy: 0.5 * balance.cohesion.dot(&jump),
             fracture_work: self.softening.dissipation(opening),
             fracture_work_gradient: self.softening.dissipation_slope(opening) * opening_gradient,
-            utilisation,
+            utilisation: if self.softening.is_spent(committed.largest_opening) { 0.0 } else { utilisation },
         })
     }
 

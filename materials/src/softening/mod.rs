@@ -98,6 +98,11 @@ impl Softening {
         }
     }
 
+    /// Whether a crack that has been this wide carries nothing any more.
+    pub(crate) fn is_spent(&self, opening: f64) -> bool {
+        self.unit_point(opening).traction <= RESIDUAL_STRENGTH
+    }
+
     /// The energy per area that unloading along the secant from this opening does not give back.
     pub fn dissipation(&self, opening: f64) -> f64 {
         let point = self.unit_point(opening);
