@@ -129,3 +129,34 @@ fn a_run_that_stops_keeps_the_fields_of_its_last_step() {
         &[sandbox.column("displacement").pop().unwrap()],
     );
 }
+
+/// Cracks in such beams leave the notch steeply, and then lean more and more towards the load.
+#[test]
+fn the_crack_from_an_off_centre_notch_is_one_curved_line() {
+    let sandbox = Sandbox::with_example("mixed-mode-beam");
+    sandbox.solve(&[]);
+    let crack = read::<OnCracks>(&sandbox, "cracks.vtkhdf").pop().unwrap();
+    let leans = crack.cell_data.normal.iter().map(|normal| (-normal[1] / normal[0]).atan().to_degrees());
+    let leans: Vec<f64> = leans.collect();
+    assert!(leans[0] > 0.0 && leans[leans.len() - 1] > leans[0] + 5.0, "{leans:?}");
+    let touches = |a: &[f64; 3], b: &[f64; 3]| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-9;
+    let ends = crack.points.iter().filter(|a| crack.points.iter().filter(|b| touches(a, b)).count() == 1);
+    assert_eq!(ends.count(), 2);
+}
+
+#[test]
+fn every_step_of_a_solid_beam_has_its_crack_surface_and_its_energy() {
+    let sandbox = Sandbox::with_example("notched-beam-3d");
+    sandbox.gmsh("-3 beam.geo -setnumber size 20 -o beam.msh");
+    sandbox.run(0, &[]);
+    let (body, cracks) =
+        (read::<OnBody>(&sandbox, "results.vtkhdf"), read::<OnCracks>(&sandbox, "cracks.vtkhdf"));
+    assert_eq!((times(&body), times(&cracks)), (sandbox.column("time"), sandbox.column("time")));
+    let spent = body.iter().map(|frame| frame.cell_data.dissipation.iter().flatten().sum());
+    assert_close(&spent.collect::<Vec<f64>>(), &sandbox.column("dissipated_energy"));
+    let areas: Vec<f64> = cracks.iter().map(|frame| frame.measures.iter().sum()).collect();
+    assert!(
+        areas.is_sorted() && (areas[areas.len() - 1] / 5000.0 - 1.0).abs() < 0.1,
+        "the ligament is 100 x 50"
+    );
+}
