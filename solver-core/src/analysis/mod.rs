@@ -145,9 +145,14 @@ impl Analysis {
 
     /// An estimate of the memory that a factorisation takes: the factor, and the fronts in progress.
     pub fn peak_bytes(&self, symmetry: Symmetry) -> u64 {
-        // Threads work ahead of each other and pooled fronts fit loosely, which doubles the serial need.
-        let triangle = self.panel_starts[self.tree.len()] + 2 * self.peak_update_len;
-        ((triangle * symmetry.triangles() + 2 * self.order.len()) * size_of::<f64>()) as u64
+        let panels = self.panel_starts[self.tree.len()] * symmetry.triangles();
+        ((panels + self.arena_len(symmetry) + 2 * self.order.len()) * size_of::<f64>()) as u64
+    }
+
+    /// The values to set aside for the fronts in progress. Only those that are used take memory.
+    pub(crate) fn arena_len(&self, symmetry: Symmetry) -> usize {
+        // Threads work ahead of each other and pooled strips fit loosely, which doubles the serial need.
+        2 * self.peak_update_len * symmetry.triangles()
     }
 
     #[inline]

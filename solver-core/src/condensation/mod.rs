@@ -44,8 +44,9 @@ impl Condensation {
     ///
     /// # Panics
     /// Unless `factor` holds a positive definite matrix, as after [`Factor::factorise_definite`].
-    pub fn new(factor: Factor) -> Self {
+    pub fn new(mut factor: Factor) -> Self {
         assert!(factor.is_definite(), "condensation needs the factor of a positive definite matrix");
+        factor.shrink();
         Self {
             profile: factor.analysis.profile.clone(),
             zone: Vec::new(),

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::change::Change;
 use super::schur::Schur;
-use crate::dense::{Panel, Pivots, Pool, Strip, Trapezoid, eliminate};
+use crate::dense::{Panel, Pivots, Pool, Strip, Trapezoid, Update, eliminate};
 use crate::factor::PivotedLu;
 use crate::iterative::{self, Effort, ReusePolicy, Solution, System, factorisation_cost};
 use crate::memory::{large_zeros, require_available};
@@ -117,7 +117,8 @@ impl ZoneSolver {
                 upper[shape.column(row)][column - row] += value;
             }
         }
-        self.pivots = eliminate(shape, values, scale, &mut [], &Pool::new(), |_, _, _| {});
+        self.pivots =
+            eliminate(shape, values, scale, &mut Update::default(), &Pool::new(&mut []), |_, _, _| {});
         self.negative_pivots = (symmetry == Symmetry::Symmetric).then_some(self.pivots.negative);
         self.change.clone_from(change);
         Ok(())

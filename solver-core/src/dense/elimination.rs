@@ -8,6 +8,7 @@ use super::simd::LANES;
 use super::strip::PackedStrip;
 use super::tile::Target;
 use super::trapezoid::{Strip, Trapezoid};
+use super::update::Update;
 use crate::Symmetry;
 
 /// The factorised pivot columns of a front.
@@ -41,7 +42,7 @@ pub(crate) fn eliminate(
     shape: Trapezoid,
     values: &mut [f64],
     scale: &[f64],
-    remainder: &mut [f64],
+    remainder: &mut Update,
     pool: &Pool,
     on_written: impl Fn(usize, Strip, &mut [f64]) + Sync,
 ) -> Pivots {
@@ -64,7 +65,7 @@ pub(crate) fn eliminate(
         )
     };
     let mut update_remainder = |done: &PackedStrip, blank: bool| {
-        shape.remainder().for_each_strip(remainder, |triangle, strip, values| {
+        remainder.for_each_strip(|triangle, strip, values| {
             let first = done.pivot_groups + strip.first / LANES;
             let [a, b] = done.operands(triangle).map(|operand| operand.skip_groups(first));
             let (rows, columns) = (strip.height, strip.width);

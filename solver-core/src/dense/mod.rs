@@ -14,12 +14,13 @@ mod strip;
 mod substitution;
 mod tile;
 mod trapezoid;
+mod update;
 mod vector;
 
 pub(crate) use elimination::{Panel, eliminate};
 pub(crate) use pivot::Pivots;
 pub(crate) use pool::Pool;
 pub(crate) use product::{inverse_cholesky_factor, parallel_product};
-pub(crate) use simd::vectorised;
 pub(crate) use trapezoid::{Strip, Trapezoid};
-pub(crate) use vector::{add, add_combination, add_scaled, dot, dot_and_add_scaled, norm};
+pub(crate) use update::Update;
+pub(crate) use vector::{add_combination, add_scaled, dot, dot_and_add_scaled, norm};

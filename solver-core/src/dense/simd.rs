@@ -102,6 +102,18 @@ impl Simd {
         }
     }
 
+    /// `sums += values`, for at most a line of them.
+    #[inline(always)]
+    pub(super) fn add(self, sums: &mut [f64], values: &[f64]) {
+        if self.is_wide() || values.len() == LANES {
+            self.store(sums, self.mul_add(self.load(values), [1.0; LANES], self.load(sums)));
+        } else {
+            for (sum, value) in sums.iter_mut().zip(values) {
+                *sum += value;
+            }
+        }
+    }
+
     /// The first values, padded with zeros if they do not fill a line.
     #[inline(always)]
     pub(super) fn load(self, values: &[f64]) -> Line {

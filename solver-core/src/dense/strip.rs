@@ -10,7 +10,7 @@ use faer::reborrow::ReborrowMut;
 use rayon::prelude::*;
 
 use super::pivot::{BLOCK, Pivots, Square, invert};
-use super::pool::Pool;
+use super::pool::{Buffer, Pool};
 use super::simd::{LANES, Line, line, vectorised};
 use super::tile::{Packed, Tile, tiles};
 use super::trapezoid::{Strip, Trapezoid};
@@ -23,11 +23,12 @@ const PARALLEL_WORK: usize = 1 << 22;
 
 /// The factorised rows of a strip below its square: first the panel's later pivots, then, starting a new
 /// group, the rows of the remainder.
-pub(super) struct PackedStrip {
-    buffer: Vec<f64>,
-    /// Where the triangles start among the buffer's lines, as left operands and as right ones.
-    left: [usize; 2],
-    right: [usize; 2],
+pub(super) struct PackedStrip<'a> {
+    /// One triangle or two, and a copy with the pivots' signs if any is negative.
+    rows: Buffer<'a>,
+    signed: Option<Buffer<'a>>,
+    /// Where the second triangle starts among the lines; zero if there is none.
+    second: usize,
     width: usize,
     pub pivot_groups: usize,
     pub pivots: Pivots,
@@ -38,30 +39,23 @@ fn stride(width: usize) -> usize {
     width.next_multiple_of(LANES) + 1
 }
 
-/// The lines of a buffer, aligned with those of the cache.
-fn aligned(buffer: &[f64]) -> std::ops::RangeFrom<usize> {
-    buffer.as_ptr().addr().wrapping_neg() % size_of::<Line>() / size_of::<f64>()..
-}
-
-impl PackedStrip {
+impl<'a> PackedStrip<'a> {
     /// Factorises `strip` of `shape` in place. The second of `triangles` is empty if the matrix is symmetric.
     pub fn factorise(
         (shape, strip): (Trapezoid, Strip),
         triangles: [&mut [f64]; 2],
         scale: &[f64],
         signs: &mut [f64],
-        pool: &Pool,
+        pool: &Pool<'a>,
     ) -> Self {
         let (width, stride) = (strip.width, stride(strip.width));
         let later_pivots = shape.columns - strip.first - width;
         let [square_len, pivots_len, remainder_len] =
             [width, later_pivots, shape.rows - shape.columns].map(|rows| rows.div_ceil(LANES) * stride);
         let (count, len) = (if triangles[1].is_empty() { 1 } else { 2 }, pivots_len + remainder_len);
-        // Each triangle has its rows, room for a signed copy of them, its square and its multipliers.
-        let mut buffer = pool.take((2 * count * (len + square_len) + 1) * LANES);
-        let start = aligned(&buffer);
-        let (squares, rows) = buffer[start].as_chunks_mut().0.split_at_mut(2 * count * square_len);
-        let (squares, multipliers) = squares.split_at_mut(count * square_len);
+        let [mut buffer, mut scratch] = [len, 2 * square_len].map(|lines| pool.take(count * lines * LANES));
+        let rows = &mut buffer.as_chunks_mut().0[..count * len];
+        let (squares, multipliers) = scratch.as_chunks_mut().0.split_at_mut(count * square_len);
 
         let mut views = triangles.map(|values| {
             let columns = values.len() / strip.height;
@@ -81,29 +75,42 @@ impl PackedStrip {
             solve_rows(pivot_rows, pivot_lines, multipliers);
             solve_rows(remainder_rows, remainder_lines, multipliers);
         }
+        pool.give(scratch);
 
-        let left = [0, count - 1].map(|triangle| 2 * count * square_len + triangle * len);
-        let mut right = [left[1], left[0]];
-        if signs.iter().any(|&sign| sign < 0.0) {
-            let (plain, signed) = rows.split_at_mut(count * len);
-            for (plain, signed) in plain.chunks_exact(stride).zip(signed.chunks_exact_mut(stride)) {
+        let signed = signs.iter().any(|&sign| sign < 0.0).then(|| {
+            let mut signed = pool.take(rows.len() * LANES);
+            for (plain, signed) in
+                rows.chunks_exact(stride).zip(signed.as_chunks_mut().0.chunks_exact_mut(stride))
+            {
                 (0..width)
-                    .for_each(|column| signed[column] = plain[column].map(|value| value * signs[column]));
+                    .for_each(|column| signed[column] = line(|lane| plain[column][lane] * signs[column]));
             }
-            right = right.map(|start| start + count * len);
+            signed
+        });
+        Self {
+            rows: buffer,
+            signed,
+            second: (count - 1) * len,
+            width,
+            pivot_groups: pivots_len / stride,
+            pivots,
         }
-        Self { buffer, left, right, width, pivot_groups: pivots_len / stride, pivots }
     }
 
     /// The `a` and `b` for which the strip subtracts `a bᵀ` from a triangle.
     pub fn operands(&self, triangle: usize) -> [Packed<'_>; 2] {
-        let lines = self.buffer[aligned(&self.buffer)].as_chunks().0;
         let (stride, columns) = (stride(self.width), self.width);
-        [self.left, self.right].map(|starts| Packed { lines: &lines[starts[triangle]..], stride, columns })
+        [(&self.rows, triangle), (self.signed.as_ref().unwrap_or(&self.rows), 1 - triangle)].map(
+            |(rows, triangle)| Packed {
+                lines: &rows.as_chunks().0[triangle * self.second..],
+                stride,
+                columns,
+            },
+        )
     }
 
-    pub fn release(self, pool: &Pool) {
-        pool.give(self.buffer);
+    pub fn release(self, pool: &Pool<'a>) {
+        self.signed.into_iter().chain([self.rows]).for_each(|buffer| pool.give(buffer));
     }
 }
 
@@ -242,7 +249,7 @@ fn subtract_earlier(lines: &mut [Line], multipliers: Packed, block: Range<usize>
             for (first, count) in tiles(0, lines.len() / stride) {
                 for column in block.clone().step_by(LANES) {
                     let rows = Packed { lines: &lines[first * stride..], ..earlier };
-                    tile.multiply(rows, count, earlier.group(column / LANES));
+                    tile.multiply(simd, rows, count, earlier.group(column / LANES));
                     for group in 0..count {
                         let targets = &mut lines[(first + group) * stride + column..][..LANES];
                         for (line, sums) in targets.iter_mut().zip(&tile.0) {
@@ -263,13 +270,13 @@ fn apply_inverse(lines: &mut [Line], multipliers: Packed, block: Range<usize>) {
     let stride = multipliers.stride;
     vectorised(
         #[inline(always)]
-        |_| {
+        |simd| {
             let mut products: [Tile; BLOCK_GROUPS] = Default::default();
             for (first, count) in tiles(0, lines.len() / stride) {
                 let rows =
                     Packed { lines: &lines[first * stride + block.start..], stride, columns: block.len() };
                 for (tile, column) in products.iter_mut().zip(block.clone().step_by(LANES)) {
-                    tile.multiply(rows, count, &multipliers.group(column / LANES)[block.clone()]);
+                    tile.multiply(simd, rows, count, &multipliers.group(column / LANES)[block.clone()]);
                 }
                 for (tile, column) in products.iter().zip(block.clone().step_by(LANES)) {
                     for group in 0..count {

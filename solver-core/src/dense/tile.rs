@@ -9,6 +9,7 @@ use super::simd::{LANES, Line, Simd, prefetch, vectorised};
 const TILE_GROUPS: usize = 3;
 /// Groups of rows that stay in the second-level cache while all columns of a strip pass over them.
 const CACHED_GROUPS: usize = 24;
+const STEPS_PER_TURN: usize = 4;
 
 /// Eight columns of a product.
 #[derive(Default)]
@@ -47,58 +48,63 @@ pub(super) fn tiles(mut first: usize, end: usize) -> impl Iterator<Item = (usize
     })
 }
 
+/// Computes `a bᵀ` for the first `groups` groups of `a` and the one group `b`.
+#[inline(always)]
+fn multiply(simd: Simd, a: Packed, groups: usize, b: &[Line], tile: &mut Tile, ahead: Option<&Ahead>) {
+    match groups {
+        3 if simd.is_wide() => multiply_part::<3, LANES>(simd, a, b, (0, 0), tile, ahead),
+        2 if simd.is_wide() => multiply_part::<2, LANES>(simd, a, b, (0, 0), tile, ahead),
+        1 if simd.is_wide() => multiply_part::<1, LANES>(simd, a, b, (0, 0), tile, ahead),
+        _ => {
+            for group in 0..groups {
+                multiply_part::<1, 4>(simd, a, b, (group, 0), tile, ahead);
+                multiply_part::<1, 4>(simd, a, b, (group, 4), tile, ahead);
+            }
+        }
+    }
+}
+
+/// Computes as much of a tile as the registers hold.
+#[inline(always)]
+fn multiply_part<const GROUPS: usize, const COLUMNS: usize>(
+    simd: Simd,
+    a: Packed,
+    b: &[Line],
+    (first_group, first_column): (usize, usize),
+    tile: &mut Tile,
+    ahead: Option<&Ahead>,
+) {
+    let mut rows: [&[Line]; GROUPS] = [&[]; GROUPS];
+    for (group, rows) in rows.iter_mut().enumerate() {
+        *rows = &a.group(first_group + group)[..b.len()];
+    }
+    let mut sums = [[[0.0; LANES]; GROUPS]; COLUMNS];
+    for (step, b) in b.iter().enumerate() {
+        if let Some(ahead) = ahead
+            && step % STEPS_PER_TURN == 0
+            && (first_group, first_column) == (0, 0)
+        {
+            ahead.prefetch(step / STEPS_PER_TURN);
+        }
+        for column in 0..COLUMNS {
+            for group in 0..GROUPS {
+                let weight = [b[first_column + column]; LANES];
+                sums[column][group] = simd.mul_add(rows[group][step], weight, sums[column][group]);
+            }
+        }
+    }
+    for (column, sums) in sums.iter().enumerate() {
+        for (group, &sum) in sums.iter().enumerate() {
+            tile.0[first_column + column][first_group + group] = sum;
+        }
+    }
+}
+
 impl Tile {
     /// Becomes `a bᵀ` for the first `groups` groups of `a` and the one group `b`.
-    #[inline(never)]
-    pub fn multiply(&mut self, a: Packed, groups: usize, b: &[Line]) {
-        vectorised(
-            #[inline(always)]
-            |simd| self.multiply_with(simd, a, groups, b),
-        );
-    }
-
     #[inline(always)]
-    fn multiply_with(&mut self, simd: Simd, a: Packed, groups: usize, b: &[Line]) {
-        match groups {
-            3 if simd.is_wide() => self.fill::<3, LANES>(simd, a, b, (0, 0)),
-            2 if simd.is_wide() => self.fill::<2, LANES>(simd, a, b, (0, 0)),
-            1 if simd.is_wide() => self.fill::<1, LANES>(simd, a, b, (0, 0)),
-            _ => {
-                for group in 0..groups {
-                    self.fill::<1, 4>(simd, a, b, (group, 0));
-                    self.fill::<1, 4>(simd, a, b, (group, 4));
-                }
-            }
-        }
-    }
-
-    /// Computes as much of the tile as the registers hold.
-    #[inline(always)]
-    fn fill<const GROUPS: usize, const COLUMNS: usize>(
-        &mut self,
-        simd: Simd,
-        a: Packed,
-        b: &[Line],
-        (first_group, first_column): (usize, usize),
-    ) {
-        let mut rows: [&[Line]; GROUPS] = [&[]; GROUPS];
-        for (group, rows) in rows.iter_mut().enumerate() {
-            *rows = &a.group(first_group + group)[..b.len()];
-        }
-        let mut sums = [[[0.0; LANES]; GROUPS]; COLUMNS];
-        for (step, b) in b.iter().enumerate() {
-            for column in 0..COLUMNS {
-                for group in 0..GROUPS {
-                    let weight = [b[first_column + column]; LANES];
-                    sums[column][group] = simd.mul_add(rows[group][step], weight, sums[column][group]);
-                }
-            }
-        }
-        for (column, sums) in sums.iter().enumerate() {
-            for (group, &sum) in sums.iter().enumerate() {
-                self.0[first_column + column][first_group + group] = sum;
-            }
-        }
+    pub fn multiply(&mut self, simd: Simd, a: Packed, groups: usize, b: &[Line]) {
+        multiply(simd, a, groups, b, self, None);
     }
 }
 
@@ -116,54 +122,70 @@ pub(super) struct Target<'a> {
 
 impl Target<'_> {
     /// Subtracts `a bᵀ`.
-    pub fn subtract(mut self, a: Packed, b: Packed) {
-        let (groups, mut tile) = (self.rows.div_ceil(LANES), Tile::default());
+    pub fn subtract(self, a: Packed, b: Packed) {
+        let (groups, Self { values, stride, rows, columns, lower, blank }) =
+            (self.rows.div_ceil(LANES), self);
         vectorised(
             #[inline(always)]
             |simd| {
+                let mut tile = Tile::default();
                 for top in (0..groups).step_by(CACHED_GROUPS) {
                     let end = groups.min(top + CACHED_GROUPS);
-                    // The next rows of `a` are fetched a little at a time while these are multiplied.
-                    let mut ahead = a.lines[end * a.stride..groups * a.stride].chunks(CACHED_GROUPS + 1);
-                    for column_group in 0..self.columns.div_ceil(LANES) {
-                        for (group, count) in tiles(if self.lower { top.max(column_group) } else { top }, end)
-                        {
-                            let corner = (group * LANES, column_group * LANES);
-                            for line in ahead.next().unwrap_or_default() {
-                                prefetch(line, 0);
+                    let mut next_rows = a.lines[end * a.stride..groups * a.stride].chunks(CACHED_GROUPS + 1);
+                    for column in (0..columns).step_by(LANES) {
+                        for (group, count) in tiles(if lower { top.max(column / LANES) } else { top }, end) {
+                            let values = &mut values[column * stride + group * LANES..];
+                            let ahead =
+                                Ahead { target: values, stride, rows: next_rows.next().unwrap_or_default() };
+                            multiply(
+                                simd,
+                                a.skip_groups(group),
+                                count,
+                                b.group(column / LANES),
+                                &mut tile,
+                                Some(&ahead),
+                            );
+                            let rows = (rows - group * LANES).min(count * LANES);
+                            for (index, sums) in (0..columns - column).zip(&tile.0) {
+                                subtract_column(simd, &mut values[index * stride..][..rows], sums, blank);
                             }
-                            self.prefetch(corner);
-                            tile.multiply(a.skip_groups(group), count, b.group(column_group));
-                            self.subtract_tile(simd, &tile, corner, count);
                         }
                     }
                 }
             },
         );
     }
+}
 
-    #[inline(always)]
-    fn prefetch(&self, (row, column): (usize, usize)) {
-        for column in column..column + LANES {
-            for group in 0..=TILE_GROUPS {
-                prefetch(self.values, (column * self.stride + row + group * LANES) as isize);
-            }
-        }
+#[inline(always)]
+fn subtract_column(simd: Simd, values: &mut [f64], sums: &[Line; TILE_GROUPS], blank: bool) {
+    let (lines, rest) = values.as_chunks_mut::<LANES>();
+    for (line, sum) in lines.iter_mut().zip(sums) {
+        *line = simd.mul_add(*sum, [-1.0; LANES], if blank { [0.0; LANES] } else { *line });
     }
+    if !rest.is_empty() {
+        let old = if blank { [0.0; LANES] } else { simd.load(rest) };
+        simd.store(rest, simd.mul_add(sums[lines.len()], [-1.0; LANES], old));
+    }
+}
 
+/// What to fetch while a tile is computed: its place in the target, and then some rows that come later.
+struct Ahead<'a> {
+    target: &'a [f64],
+    stride: usize,
+    rows: &'a [Line],
+}
+
+impl Ahead<'_> {
+    /// Requests go out a few at a time, so that they hide behind the arithmetic.
     #[inline(always)]
-    fn subtract_tile(&mut self, simd: Simd, tile: &Tile, (row, first): (usize, usize), groups: usize) {
-        let rows = (groups * LANES).min(self.rows - row);
-        for (column, sums) in (first..self.columns).zip(&tile.0) {
-            let (lines, rest) = self.values[column * self.stride + row..][..rows].as_chunks_mut::<LANES>();
-            for (line, sum) in lines.iter_mut().zip(sums) {
-                let old = if self.blank { [0.0; LANES] } else { *line };
-                *line = simd.mul_add(*sum, [-1.0; LANES], old);
-            }
-            if !rest.is_empty() {
-                let old = if self.blank { [0.0; LANES] } else { simd.load(rest) };
-                simd.store(rest, simd.mul_add(sums[lines.len()], [-1.0; LANES], old));
-            }
+    fn prefetch(&self, turn: usize) {
+        if turn < 2 * LANES {
+            let start = turn / 2 * self.stride + turn % 2 * 2 * LANES;
+            prefetch(self.target, start as isize);
+            prefetch(self.target, (start + LANES) as isize);
+        } else if let Some(line) = self.rows.get(turn - 2 * LANES) {
+            prefetch(line, 0);
         }
     }
 }
@@ -183,7 +205,7 @@ mod tests {
         let a = Packed { lines: &lines, stride, columns };
         for (simd, groups) in Simd::all().into_iter().flat_map(|simd| [(simd, 1), (simd, 2), (simd, 3)]) {
             let mut tile = Tile::default();
-            tile.multiply_with(simd, a, groups, a.group(3));
+            tile.multiply(simd, a, groups, a.group(3));
             for (column, lines) in tile.0.iter().enumerate() {
                 for (row, &value) in lines[..groups].as_flattened().iter().enumerate() {
                     let terms = (0..columns).map(|step| entry(row, step) * entry(3 * LANES + column, step));

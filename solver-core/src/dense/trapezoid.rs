@@ -6,9 +6,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 /// Columns per strip: deep enough for matrix products to run at full speed.
-const STRIP: usize = 192;
+pub(super) const STRIP: usize = 192;
 /// A trapezoid with fewer rows is not worth sharing between threads.
-const PARALLEL_ROWS: usize = 256;
+pub(super) const PARALLEL_ROWS: usize = 256;
 
 /// The part on and below the diagonal of a matrix with at least as many rows as columns.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,7 +51,7 @@ impl Trapezoid {
     }
 
     #[inline]
-    fn strip(self, index: usize) -> Strip {
+    pub(super) fn strip(self, index: usize) -> Strip {
         let first = index * STRIP;
         let offset = first * self.rows - STRIP * STRIP * (index * index - index) / 2;
         Strip { first, width: STRIP.min(self.columns - first), height: self.rows - first, offset }

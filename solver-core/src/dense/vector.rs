@@ -165,16 +165,6 @@ pub(crate) fn add_combination(y: &mut [f64], columns: &[f64], weights: &[f64]) {
     parts.iter().for_each(|part| add_scaled(y, 1.0, part));
 }
 
-/// `y += x`, for slices that are often shorter than a line.
-#[inline(always)]
-pub(crate) fn add(simd: Simd, y: &mut [f64], x: &[f64]) {
-    let ((y_lines, y_rest), (lines, rest)) = (y.as_chunks_mut(), x.as_chunks());
-    for (y, &x) in y_lines.iter_mut().zip(lines) {
-        *y = simd.mul_add(x, [1.0; LANES], *y);
-    }
-    simd.store(y_rest, simd.mul_add(simd.load(rest), [1.0; LANES], simd.load(y_rest)));
-}
-
 /// Returns `row · x` and does `y += factor row`, reading `row` once: one row of a symmetric product.
 pub(crate) fn dot_and_add_scaled(row: &[f64], x: &[f64], y: &mut [f64], factor: f64) -> f64 {
     vectorised(

@@ -25,6 +25,8 @@ pub struct Factor {
     pub(crate) analysis: Arc<Analysis>,
     symmetry: Symmetry,
     storage: Vec<f64>,
+    /// Room for the fronts in progress, kept for the next factorisation.
+    arena: Vec<f64>,
     scaling: Scaling,
     /// `None` until a factorisation has succeeded.
     pivots: Option<Pivots>,
@@ -38,6 +40,7 @@ impl Factor {
             analysis: Arc::clone(analysis),
             symmetry: Symmetry::Symmetric,
             storage: Vec::new(),
+            arena: Vec::new(),
             scaling: Scaling::default(),
             pivots: None,
             fallback: None,
@@ -54,14 +57,23 @@ impl Factor {
             self.scaling = Scaling::new(matrix)?;
             let len = multifrontal::panel_offset(&analysis, symmetry, analysis.tree.len());
             if self.storage.len() < len {
-                self.storage = Vec::new();
+                (self.storage, self.arena) = Default::default();
                 require_available(analysis.peak_bytes(symmetry))?;
                 self.storage = large_zeros(len);
             }
+            if self.arena.is_empty() {
+                self.arena = large_zeros(analysis.arena_len(symmetry));
+            }
             let scale: Vec<f64> =
                 analysis.order.iter().map(|&row| self.scaling.factors[row as usize]).collect();
-            self.pivots =
-                Some(multifrontal::factorise(&analysis, matrix, symmetry, &scale, &mut self.storage));
+            self.pivots = Some(multifrontal::factorise(
+                &analysis,
+                matrix,
+                symmetry,
+                &scale,
+                &mut self.storage,
+                &mut self.arena,
+            ));
             analysis.profile.count_factorisation();
             analysis.profile.add_flops(Phase::Factorisation, analysis.flops(symmetry));
             Ok(())
@@ -177,6 +189,11 @@ impl Factor {
     /// `matrix`, with this factor as its approximate inverse.
     pub(crate) fn system<'a>(&'a self, matrix: &'a Matrix) -> impl System + 'a {
         Preconditioned { factor: self, matrix }
+    }
+
+    /// Frees what only another factorisation would need.
+    pub(crate) fn shrink(&mut self) {
+        self.arena = Vec::new();
     }
 
     pub(crate) fn is_factorised(&self) -> bool {
