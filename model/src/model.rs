@@ -18,6 +18,8 @@ use crate::stiffness::Stiffness;
 pub struct Model {
     mesh: Mesh,
     result_cells: Vec<u32>,
+    /// For each cell of the body, its place in `result_cells`.
+    pub(crate) result_places: Vec<u32>,
     pub(crate) body: Body,
     pub(crate) monitors: Vec<Monitor>,
     pub(crate) stages: Vec<Stage>,
@@ -39,7 +41,12 @@ impl Model {
             .collect::<Result<Vec<_>, _>>()?;
         let stages = build_stages(&regions, description, &monitors)?;
         let result_cells = sets.all_cells().to_vec();
+        let mut result_places = vec![0; result_cells.len()];
+        for (place, cell) in (0..).zip(result_cells.iter().filter_map(|&cell| body.cell_from_user(cell))) {
+            result_places[cell as usize] = place;
+        }
         Ok(Self {
+            result_places,
             mesh,
             result_cells,
             body,

@@ -7,29 +7,33 @@ use crate::cracks::CutCell;
 use crate::results::Fields;
 use crate::stresses::intact_stress;
 
+/// Stresses are worked out in the body's order, which is several times faster, this many at a time.
+const BATCH: usize = 1 << 15;
+
 impl State<'_> {
     pub fn fields(&self) -> Fields {
         let (model, body, displacements) = (self.model, &self.model.body, &self.committed.displacements);
-        let stress = |cell: u32| {
-            self.cracks
-                .get(cell)
-                .map_or_else(|| intact_stress(body, displacements, cell), |cut| cut.committed.stress)
-        };
-        let cells =
-            || model.result_cells().par_iter().map(|&cell| body.cell_from_user(cell).expect("it has a part"));
+        let places = &model.result_places;
+        let (mut stress, mut batch) = (vec![[0.0; 6]; places.len()], Vec::new());
+        for (first, places) in (0..).step_by(BATCH).zip(places.chunks(BATCH)) {
+            let cells = (first..first + places.len() as u32).into_par_iter().with_min_len(BATCH / 8);
+            cells.map(|cell| intact_stress(body, displacements, cell)).collect_into_vec(&mut batch);
+            places.iter().zip(&batch).for_each(|(&place, &value)| stress[place as usize] = value.into());
+        }
+        let place = |cut: &CutCell| places[cut.cell as usize] as usize;
+        self.cracks.cells.iter().for_each(|cut| stress[place(cut)] = cut.committed.stress.into());
+
         let of_cracks = |value: fn(&CutCell) -> f64| {
-            if model.can_crack() {
-                cells().map(|cell| self.cracks.get(cell).map_or(0.0, value)).collect()
-            } else {
-                Vec::new()
-            }
+            let mut values = vec![0.0; if model.can_crack() { places.len() } else { 0 }];
+            self.cracks.cells.iter().for_each(|cut| values[place(cut)] = value(cut));
+            values
         };
         let moved = |node| {
             body.node_from_user(node).map_or([0.0; 3], |node| body.at_node(displacements, node).into())
         };
         Fields {
             displacement: (0..model.mesh().points().len() as u32).into_par_iter().map(moved).collect(),
-            stress: cells().map(|cell| stress(cell).into()).collect(),
+            stress,
             crack_opening: of_cracks(|cut| cut.committed.crack.jump[0]),
             dissipation: of_cracks(CutCell::dissipation),
             facets: self.cracks.facets(body, displacements),
