@@ -96,13 +96,6 @@ impl<'a, P: Problem> Corrector<'a, P> {
     ) -> Result<Trial, Failure> {
         let mut trial = self.evaluate(start, linearisation)?;
         for iteration in 0..NEWTON_ITERATIONS {
-            if std::env::var("TRACE").is_ok_and(|v| v == "2") {
-                eprintln!(
-                    "      it {iteration} err {:.3e} con {:.3e}",
-                    trial.evaluation.error,
-                    constraint.error(&trial.evaluation)
-                );
-            }
             if converged(&trial, constraint) {
                 return Ok(trial);
             }

@@ -72,9 +72,6 @@ impl Follower {
             let outcome = outcome.and_then(|(plan, trial)| {
                 let response = trial.evaluation.response;
                 let (bend, length) = (self.curve.bend(state.heading, response), self.curve.length(response - self.curve.end));
-                if std::env::var("TRACE").is_ok() {
-                    eprintln!("  {:?} {:?} ratio {:.3} P {:.5e} d {:.5e} D {:.3e} bend {bend:.2} len {length:.4} its {}", plan.kind, plan.method, state.ratio, response.load, response.displacement, trial.evaluation.dissipation, corrector.iterations);
-                }
                 if length < SHORT && refinements + failures == 0 && !lengthened && trial.evaluation.dissipation > 0.0 {
                     (state.stride, state.ratio) = (self.stride(&trial), (FIRST_LENGTH / length).min(100.0));
                     lengthened = true;
@@ -102,9 +99,6 @@ impl Follower {
                 Ok(Some(accepted)) => return Ok(accepted),
                 Ok(None) => {}
                 Err(Failure::Retry(reason)) => {
-                    if std::env::var("TRACE").is_ok() {
-                        eprintln!("  failure {failures}: {reason} its {}", corrector.iterations);
-                    }
                     let at_tooth = self.least_cut(corrector, &state) >= 1.0;
                     failures = if at_tooth { SECANT.max(failures + 1) } else { failures + 1 };
                     state.ratio *= if failures == SECANT { 1.0 } else { 0.5 };

@@ -159,12 +159,6 @@ impl Follower {
         }
         let point = self.land(corrector, point, &constraint, Method::Frozen)?;
         let bend = self.curve.bend(Some(state.stride.chord), point.trial.evaluation.response);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "  elastic ratio {:.3e} dl {:.4e} bend {bend:.3} onset {}",
-                state.ratio, point.trial.increment.load_factor, point.observation.onset
-            );
-        }
         Ok((point, bend))
     }
 }
