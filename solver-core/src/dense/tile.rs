@@ -74,28 +74,43 @@ fn multiply_part<const GROUPS: usize, const COLUMNS: usize>(
     tile: &mut Tile,
     ahead: Option<&Ahead>,
 ) {
-    let mut rows: [&[Line]; GROUPS] = [&[]; GROUPS];
+    let (turns, rest) = b.as_chunks::<STEPS_PER_TURN>();
+    let mut rows: [(&[[Line; STEPS_PER_TURN]], &[Line]); GROUPS] = [(&[], &[]); GROUPS];
     for (group, rows) in rows.iter_mut().enumerate() {
-        *rows = &a.group(first_group + group)[..b.len()];
+        *rows = a.group(first_group + group)[..b.len()].as_chunks();
     }
     let mut sums = [[[0.0; LANES]; GROUPS]; COLUMNS];
-    for (step, b) in b.iter().enumerate() {
-        if let Some(ahead) = ahead
-            && step % STEPS_PER_TURN == 0
-            && (first_group, first_column) == (0, 0)
-        {
-            ahead.prefetch(step / STEPS_PER_TURN);
+    for (turn, b) in turns.iter().enumerate() {
+        if let Some(ahead) = ahead.filter(|_| (first_group, first_column) == (0, 0)) {
+            ahead.prefetch(turn);
         }
-        for column in 0..COLUMNS {
-            for group in 0..GROUPS {
-                let weight = [b[first_column + column]; LANES];
-                sums[column][group] = simd.mul_add(rows[group][step], weight, sums[column][group]);
-            }
-        }
+        // Written out, because counting steps would compete with the arithmetic for the same ports.
+        add_step(simd, &mut sums, |group| &rows[group].0[turn][0], &b[0][first_column..]);
+        add_step(simd, &mut sums, |group| &rows[group].0[turn][1], &b[1][first_column..]);
+        add_step(simd, &mut sums, |group| &rows[group].0[turn][2], &b[2][first_column..]);
+        add_step(simd, &mut sums, |group| &rows[group].0[turn][3], &b[3][first_column..]);
+    }
+    for (step, b) in rest.iter().enumerate() {
+        add_step(simd, &mut sums, |group| &rows[group].1[step], &b[first_column..]);
     }
     for (column, sums) in sums.iter().enumerate() {
         for (group, &sum) in sums.iter().enumerate() {
             tile.0[first_column + column][first_group + group] = sum;
+        }
+    }
+}
+
+/// Adds the outer product of one column of `a`, given by group, and one of `b`.
+#[inline(always)]
+fn add_step<'a, const GROUPS: usize, const COLUMNS: usize>(
+    simd: Simd,
+    sums: &mut [[Line; GROUPS]; COLUMNS],
+    a: impl Fn(usize) -> &'a Line,
+    b: &[f64],
+) {
+    for (sums, &b) in sums.iter_mut().zip(b) {
+        for (group, sum) in sums.iter_mut().enumerate() {
+            *sum = simd.mul_add(*a(group), [b; LANES], *sum);
         }
     }
 }
