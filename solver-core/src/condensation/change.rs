@@ -3,7 +3,13 @@
 //! It arrives element by element, with each entry repeated several times, and is then multiplied in every
 //! Krylov iteration.
 
+use std::mem::take;
+
+use rayon::prelude::*;
+
 use crate::sparse::Lists;
+
+const ROWS_PER_TASK: usize = 384;
 
 /// The (column, value) entries of each row, in order of first appearance.
 #[derive(Clone)]
@@ -19,27 +25,34 @@ impl Change {
     pub fn new(size: usize, triplets: &[(u32, u32, f64)]) -> Self {
         // Neighbouring triplets mostly share their row, so runs are sorted instead of entries.
         let runs: Vec<_> = triplets.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0 as usize, run)).collect();
-        let (mut rows, runs) = (Sums::new(size), Lists::grouped(size, runs.into_iter()));
-        for runs in runs.iter() {
-            for run in runs {
-                run.iter().for_each(|&(_, column, value)| rows.add(column, value));
+        let runs = Lists::grouped(size, runs.into_iter());
+        Self::summed(size, |row, sums| {
+            for run in &runs[row] {
+                run.iter().for_each(|&(_, column, value)| sums.add(column, value));
             }
-            rows.end_row();
-        }
-        Self(rows.lists)
+        })
     }
 
     /// The difference from the change of the same or a smaller zone.
     pub fn minus(&self, earlier: &Self) -> Self {
-        let mut rows = Sums::new(self.0.len());
-        for (row, entries) in self.0.iter().enumerate() {
-            entries.iter().for_each(|&(column, value)| rows.add(column, value));
+        Self::summed(self.0.len(), |row, sums| {
+            self.0[row].iter().for_each(|&(column, value)| sums.add(column, value));
             if row < earlier.0.len() {
-                earlier.0[row].iter().for_each(|&(column, value)| rows.add(column, -value));
+                earlier.0[row].iter().for_each(|&(column, value)| sums.add(column, -value));
             }
-            rows.end_row();
-        }
-        Self(rows.lists)
+        })
+    }
+
+    fn summed(size: usize, add_row: impl Fn(usize, &mut RowSums) + Sync) -> Self {
+        let sum_rows = |task: usize| {
+            let (mut rows, mut sums) = (Lists::new(), RowSums::new(size));
+            for row in task * ROWS_PER_TASK..size.min((task + 1) * ROWS_PER_TASK) {
+                add_row(row, &mut sums);
+                rows.push(sums.drain());
+            }
+            rows
+        };
+        Self(Lists::joined((0..size.div_ceil(ROWS_PER_TASK)).into_par_iter().map(sum_rows).collect()))
     }
 
     pub fn len(&self) -> usize {
@@ -59,38 +72,37 @@ impl Change {
 
     /// `y += C x`.
     pub fn add_product(&self, x: &[f64], y: &mut [f64]) {
-        for (y, entries) in y.iter_mut().zip(self.0.iter()) {
-            *y += entries.iter().map(|&(column, value)| value * x[column as usize]).sum::<f64>();
-        }
+        y.par_iter_mut().enumerate().with_min_len(ROWS_PER_TASK).for_each(|(row, y)| {
+            *y += self.0[row].iter().map(|&(column, value)| value * x[column as usize]).sum::<f64>();
+        });
     }
 }
 
-/// Rows under construction.
-struct Sums {
-    lists: Lists<(u32, f64)>,
-    row_start: usize,
-    /// One more than the place of each column's latest entry.
-    ends: Vec<usize>,
+/// One row under construction.
+struct RowSums {
+    /// By column: whether it has an entry, and its value.
+    sums: Vec<(bool, f64)>,
+    /// The first `count` are those that have one.
+    columns: Vec<u32>,
+    count: usize,
 }
 
-impl Sums {
+impl RowSums {
     fn new(size: usize) -> Self {
-        Self { lists: Lists::new(), row_start: 0, ends: vec![0; size] }
+        Self { sums: vec![(false, 0.0); size], columns: vec![0; size + 1], count: 0 }
     }
 
+    /// Has no branch, since whether a column is new cannot be predicted.
     #[inline]
     fn add(&mut self, column: u32, value: f64) {
-        let end = &mut self.ends[column as usize];
-        if *end > self.row_start {
-            self.lists.items[*end - 1].1 += value;
-        } else {
-            self.lists.items.push((column, value));
-            *end = self.lists.items.len();
-        }
+        let (seen, sum) = self.sums[column as usize];
+        self.sums[column as usize] = (true, sum + value);
+        self.columns[self.count] = column;
+        self.count += usize::from(!seen);
     }
 
-    fn end_row(&mut self) {
-        self.row_start = self.lists.items.len();
-        self.lists.offsets.push(self.row_start);
+    fn drain(&mut self) -> impl Iterator<Item = (u32, f64)> {
+        let columns = self.columns[..take(&mut self.count)].iter();
+        columns.map(|&column| (column, take(&mut self.sums[column as usize]).1))
     }
 }

@@ -14,7 +14,7 @@ use super::trapezoid::Strip;
 use super::vector::Columns;
 
 /// With more vectors than this, matrix products beat repeated passes over a block in cache.
-const FEW_VECTORS: usize = 3;
+const FEW_VECTORS: usize = 7;
 /// The rows below a strip are shared between threads when there are this many entries in them.
 const PARALLEL_ENTRIES: usize = 1 << 16;
 const ROWS_PER_TASK: usize = 512;

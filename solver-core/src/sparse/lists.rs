@@ -45,7 +45,11 @@ impl<T: Copy + Default + Send + Sync> Lists<T> {
             }
             lists
         };
-        let batches: Vec<Self> = (0..count.div_ceil(BATCH)).into_par_iter().map(build_batch).collect();
+        Self::joined((0..count.div_ceil(BATCH)).into_par_iter().map(build_batch).collect())
+    }
+
+    /// The lists of all `batches`, in order.
+    pub fn joined(batches: Vec<Self>) -> Self {
         let mut all = Self::with_lengths(batches.iter().flat_map(|batch| batch.iter().map(<[T]>::len)));
         let starts = running_sums(batches.iter().map(|batch| batch.items.len()));
         (split_at_offsets(&mut all.items, starts.into_iter()).into_par_iter().zip(batches))

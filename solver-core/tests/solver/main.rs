@@ -5,4 +5,5 @@ mod bordered;
 mod condensation;
 mod factor;
 mod fixture;
+mod hard;
 mod threads;
