@@ -21,7 +21,7 @@ use crate::{Border, Matrix, Pattern, Phase, Profile, SolveError, Symmetry};
 pub(super) struct ZoneSolver {
     pub policy: ReusePolicy,
     pub negative_pivots: Option<usize>,
-    /// The factor, in the first `len` values; the rest is room to grow.
+    /// The factor, in the first `len` values; the rest is room to work in and to grow.
     storage: Vec<f64>,
     len: usize,
     /// The zone's size and the change when the factor was made.
@@ -99,9 +99,9 @@ impl ZoneSolver {
         if self.storage.len() < self.len {
             self.storage = Vec::new();
             require_available((self.len * size_of::<f64>()) as u64)?;
-            self.storage = large_zeros(self.len + self.len / 2);
+            self.storage = large_zeros(2 * self.len);
         }
-        let values = &mut self.storage[..self.len];
+        let (values, room) = self.storage.split_at_mut(self.len);
         let (lower, upper) = values[..self.len - shape.columns].split_at_mut(shape.len());
         let strips: Vec<_> = shape.split(lower).collect();
         strips.into_par_iter().for_each(|(strip, values)| copy_strip(schur, strip, values));
@@ -117,8 +117,7 @@ impl ZoneSolver {
                 upper[shape.column(row)][column - row] += value;
             }
         }
-        self.pivots =
-            eliminate(shape, values, scale, &mut Update::default(), &Pool::new(&mut []), |_, _, _| {});
+        self.pivots = eliminate(shape, values, scale, &mut Update::default(), &Pool::new(room), |_, _, _| {});
         self.negative_pivots = (symmetry == Symmetry::Symmetric).then_some(self.pivots.negative);
         self.change.clone_from(change);
         Ok(())
