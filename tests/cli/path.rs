@@ -1,6 +1,6 @@
 //! What the automatic control promises, and how stages end.
 
-use crate::sandbox::{Sandbox, assert_close, assert_says};
+use crate::sandbox::{STRIP, Sandbox, assert_close, assert_says};
 
 fn curve(sandbox: &Sandbox) -> Vec<(f64, f64)> {
     sandbox.column("displacement").into_iter().zip(sandbox.column("force")).collect()
@@ -110,4 +110,18 @@ fn a_load_beyond_the_peak_ends_in_collapse_and_says_so() {
     let printed = sandbox.run(3, &["--set", r#"stages=[{ loads = [{ on = "platen", fy = -1000 }] }]"#]);
     assert_says(&printed.stderr, &["failed completely", "load_drop"]);
     assert!((peak(&curve(&sandbox)) / 737.0 - 1.0).abs() < 0.025);
+}
+
+#[test]
+fn counted_steps_stay_in_bounds_where_nothing_will_open() {
+    let sandbox = Sandbox::with_model(STRIP);
+    sandbox.solve(&["stages.0.until={ steps = 25 }"]);
+    assert_close(&[peak(&curve(&sandbox))], &[30.0]);
+    assert!(sandbox.last("force").abs() < 1e-3 && sandbox.last("displacement") < 25.0);
+
+    sandbox.solve(&["stages.0.until={ steps = 3 }", "stages.0.loads.0.ux=-0.1"]);
+    assert_close(&sandbox.column("force"), &[0.0, -1000.0, -2000.0, -3000.0]);
+    let pushed =
+        ["--overwrite", "--set", "stages.0.until={ load_drop = 0.5 }", "--set", "stages.0.loads.0.ux=-0.1"];
+    assert_says(&sandbox.run(3, &pushed).stderr, &["changes nothing", "signs of the loads"]);
 }

@@ -46,3 +46,16 @@ fn friction_through_several_stages() {
     sandbox.write("model.toml", sandbox.read("model.toml") + "\n[solver]\nreuse = false\n");
     sandbox.expect(0, &["verify", "model.toml"]);
 }
+
+/// In a slab, the crack's nodes are too large a share of all for a dense zone to pay.
+#[test]
+fn a_zone_that_outgrows_its_use_hands_over_to_the_sparse_tangent() {
+    let sandbox = Sandbox::with_example("tension-prism");
+    sandbox.gmsh("-3 prism.geo -setnumber length 30 -setnumber size 9 -o prism.msh");
+    let [fast, plain] = ["solver.reuse=true", "solver.reuse=false"].map(|reuse| {
+        sandbox.solve(&[reuse]);
+        assert!((sandbox.last("external_work") / 1000.0 - 1.0).abs() < 0.05, "Gf × area");
+        sandbox.summary()["factorisations"].as_u64().unwrap()
+    });
+    assert!(1 < fast && fast < plain / 2, "{fast} and {plain} factorisations");
+}

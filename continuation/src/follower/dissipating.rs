@@ -30,6 +30,9 @@ const WEAK: f64 = 0.02;
 const LAST_LOAD: f64 = 1e-3;
 const NUCLEATION_TOLERANCE: f64 = 1e-3;
 const MOST_REFINEMENTS: usize = 4;
+/// After this many failures secant iterations are tried, and after this many plain reloading.
+const SECANT: usize = 2;
+const RELOAD: usize = 3;
 const MOST_FAILURES: usize = 8;
 const JUMP_ROUNDS: usize = 40;
 
@@ -42,6 +45,14 @@ pub(super) struct Dissipating {
     /// The heading of the load curve, if it is known.
     heading: Option<Response>,
     short_steps: usize,
+}
+
+/// What has been tried in the present step.
+#[derive(Default)]
+struct Tries {
+    refinements: usize,
+    failures: usize,
+    lengthened: bool,
 }
 
 /// One way of trying a step.
@@ -62,51 +73,62 @@ impl Follower {
             Some(state) => state,
             None => self.first_stride(corrector)?,
         };
-        let (mut refinements, mut failures, mut lengthened) = (0, 0, false);
-        while failures < MOST_FAILURES && state.short_steps < MOST_SHORT_STEPS {
+        let mut tries = Tries::default();
+        while tries.failures < MOST_FAILURES && state.short_steps < MOST_SHORT_STEPS {
             self.restart(corrector)?;
-            let outcome = self.plan(corrector, &state, refinements > 0, failures).and_then(|plan| {
-                let trial = corrector.correct(plan.predictor.clone(), &plan.constraint, plan.method)?;
-                Ok((plan, trial))
-            });
-            let outcome = outcome.and_then(|(plan, trial)| {
-                let response = trial.evaluation.response;
-                let (bend, length) = (self.curve.bend(state.heading, response), self.curve.length(response - self.curve.end));
-                if length < SHORT && refinements + failures == 0 && !lengthened && trial.evaluation.dissipation > 0.0 {
-                    (state.stride, state.ratio) = (self.stride(&trial), (FIRST_LENGTH / length).min(100.0));
-                    lengthened = true;
-                    return Ok(None);
-                }
-                let too_long = bend > 1.0 || length > 1.5 * LONGEST;
-                let keeps_its_sign = response.load * self.curve.end.load > 0.0;
-                // A fall at a fixed displacement may be a snap-back that dissipation can follow.
-                let is_last_word = plan.kind == StepKind::Dissipation || refinements > 0 || length <= LONGEST_KINK;
-                if too_long && self.least_cut(corrector, &state) >= 1.0 && length < 1.0 && keeps_its_sign && is_last_word {
-                    return self.accept_tooth(corrector, &state, &plan, trial).map(Some);
-                }
-                if too_long && refinements < MOST_REFINEMENTS && failures != RELOAD {
-                    let cut = resize(bend).min(LONGEST / length).clamp(0.2, 0.6);
-                    state.ratio *= cut.max(0.9 * self.least_cut(corrector, &state)).min(0.9);
-                    refinements += 1;
-                    return Ok(None);
-                }
-                if too_long && length > LONGEST_KINK {
-                    return Err(Failure::Retry("the nearest equilibrium state is far away".to_owned()));
-                }
-                self.accept(corrector, &state, &plan, trial, refinements + failures > 0).map(Some)
-            });
-            match outcome {
+            match self.try_step(corrector, &mut state, &mut tries) {
                 Ok(Some(accepted)) => return Ok(accepted),
                 Ok(None) => {}
-                Err(Failure::Retry(reason)) => {
+                Err(Failure::Retry(_)) => {
                     let at_tooth = self.least_cut(corrector, &state) >= 1.0;
-                    failures = if at_tooth { SECANT.max(failures + 1) } else { failures + 1 };
-                    state.ratio *= if failures == SECANT { 1.0 } else { 0.5 };
+                    tries.failures = (tries.failures + 1).max(if at_tooth { SECANT } else { 0 });
+                    state.ratio *= if tries.failures == SECANT { 1.0 } else { 0.5 };
                 }
                 Err(fatal) => return Err(fatal.into()),
             }
         }
         self.jump(corrector, &state)
+    }
+
+    /// Returns `None` after resizing a step that has converged, but is too short or too long.
+    fn try_step<P: Problem>(
+        &self,
+        corrector: &mut Corrector<P>,
+        state: &mut Dissipating,
+        tries: &mut Tries,
+    ) -> Result<Option<Accepted>, Failure> {
+        let troubled = tries.refinements + tries.failures > 0;
+        let plan = self.plan(corrector, state, tries)?;
+        let trial = corrector.correct(plan.predictor.clone(), &plan.constraint, plan.method)?;
+        let response = trial.evaluation.response;
+        let (bend, length) =
+            (self.curve.bend(state.heading, response), self.curve.length(response - self.curve.end));
+
+        if length < SHORT && !troubled && !tries.lengthened && trial.evaluation.dissipation > 0.0 {
+            (state.stride, state.ratio) = (self.stride(&trial), (FIRST_LENGTH / length).min(100.0));
+            tries.lengthened = true;
+            return Ok(None);
+        }
+        if bend > 1.0 || length > 1.5 * LONGEST {
+            let least_cut = self.least_cut(corrector, state);
+            let is_plausible = length < 1.0 && response.load * self.curve.end.load > 0.0;
+            // A fall at a fixed displacement may be a snap-back that dissipation can follow.
+            let is_last_word =
+                plan.kind == StepKind::Dissipation || tries.refinements > 0 || length <= LONGEST_KINK;
+            if least_cut >= 1.0 && is_plausible && is_last_word {
+                return self.accept_tooth(corrector, state, &plan, trial).map(Some);
+            }
+            if tries.refinements < MOST_REFINEMENTS && tries.failures != RELOAD {
+                let cut = resize(bend).min(LONGEST / length).clamp(0.2, 0.6);
+                state.ratio *= cut.max(0.9 * least_cut).min(0.9);
+                tries.refinements += 1;
+                return Ok(None);
+            }
+            if length > LONGEST_KINK {
+                return Err(Failure::Retry("the nearest equilibrium state is far away".to_owned()));
+            }
+        }
+        self.accept(corrector, state, &plan, trial, troubled).map(Some)
     }
 
     /// The factor below which cutting a step that has just been tried would only creep up to a tooth.
@@ -137,8 +159,7 @@ impl Follower {
         &self,
         corrector: &mut Corrector<P>,
         state: &Dissipating,
-        refined: bool,
-        failures: usize,
+        &Tries { refinements, failures, .. }: &Tries,
     ) -> Result<Plan, Failure> {
         if failures == RELOAD {
             return self.reloading_plan(corrector, Method::Newton);
@@ -148,7 +169,7 @@ impl Follower {
             if failures >= SECANT && failures.is_multiple_of(2) { Method::Secant(1) } else { Method::Newton };
         let spent = self.curve.end.load.abs() < LAST_LOAD * self.curve.peak;
         let weak = *dissipation < WEAK * self.curve.end.load.abs() * chord.displacement;
-        let untroubled = !refined && failures == 0 && state.heading.is_some();
+        let untroubled = refinements + failures == 0 && state.heading.is_some();
         let (constraint, kind) = if self.control != Control::Auto
             || *dissipation <= 0.0
             || (chord.displacement > 0.0 && (spent || weak && untroubled))
@@ -256,7 +277,3 @@ impl Follower {
         to_half_load.min(LONGEST / self.curve.reaching(from).length(chord))
     }
 }
-
-/// After this many failures secant iterations are tried, and after this many plain reloading.
-const SECANT: usize = 2;
-const RELOAD: usize = 3;

@@ -17,6 +17,10 @@ const STRAIGHT: f64 = 1e-4;
 const LENGTHENING: f64 = 32.0;
 const MOST_LENGTHENINGS: usize = 12;
 const MOST_CUTS: usize = 40;
+/// On the load curve: a slope below the first is only what broken cracks keep for the solver's sake, and a step
+/// along it that is longer than the second is going nowhere.
+const LIMP: f64 = 1e-6;
+const FAR: f64 = 1e3;
 /// Steps that have been cut to this length on the load curve creep up to a point that they cannot pass.
 const STALLED: f64 = 1e-7;
 
@@ -58,7 +62,9 @@ impl Follower {
                 (cuts, state.ratio) = (cuts + 1, state.ratio * resize(bend).clamp(0.1, 0.5));
                 continue;
             }
-            if cuts > 0 && self.curve.length(state.stride.chord) * state.ratio < STALLED {
+            let planned =
+                state.ratio * self.curve.reaching(point.trial.evaluation.response).length(state.stride.chord);
+            if cuts > 0 && planned < STALLED {
                 return Err(Stop::NoEquilibrium("the steps shrink to nothing".to_owned()));
             }
             let at_onset = point.observation.onset >= 1.0 - ONSET_TOLERANCE;
@@ -75,14 +81,16 @@ impl Follower {
                 let trial = corrector.evaluate(point.trial.increment, Linearisation::Frozen)?;
                 point = corrector.observe(trial)?;
             }
-            let leads_nowhere =
-                matches!(self.goal, Goal::Steps(_)) && point.observation.onset <= start.observation.onset;
-            if bend < STRAIGHT
-                && cuts == 0
-                && !at_onset
-                && !at_target
-                && !(leads_nowhere && self.control == Control::Auto)
-            {
+            let chord = self.curve.relative(point.trial.evaluation.response - self.curve.end);
+            let is_limp = chord.load.abs() < LIMP * chord.displacement.abs();
+            if is_limp && chord.displacement.abs() > FAR && !at_target {
+                return Err(Stop::Collapsed);
+            }
+            // Any step meets a count of steps, so it is lengthened only on the way to an onset.
+            let will_do = matches!(self.goal, Goal::Steps(_))
+                && self.control == Control::Auto
+                && (is_limp || point.observation.onset <= start.observation.onset);
+            if bend < STRAIGHT && cuts == 0 && !at_onset && !at_target && !will_do {
                 if lengthenings == MOST_LENGTHENINGS {
                     return Err(Stop::Unreachable);
                 }
@@ -95,9 +103,9 @@ impl Follower {
             } else {
                 // A step that a target cut short says nothing of how long the next may be.
                 let stride = self.stride(&point.trial);
-                let planned = state.ratio * self.curve.length(state.stride.chord);
                 let ratio = if at_target {
-                    (planned / self.curve.length(stride.chord)).clamp(1.0, 1e3)
+                    (planned / self.curve.reaching(point.trial.evaluation.response).length(stride.chord))
+                        .clamp(1.0, 1e3)
                 } else {
                     growth
                 };

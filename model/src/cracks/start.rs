@@ -91,7 +91,12 @@ impl Starts {
                 break;
             }
             let stress = largest_principal(&scene.stress(cracks, cell), body.dimension).0;
-            if stress / limit >= largest * (1.0 - TIE) && self.is_clear(scene, cracks, cell, stress) {
+            // Beside a far larger compression, a tension is round-off.
+            let is_real = stress / limit > TIE * bound;
+            if is_real
+                && stress / limit >= largest * (1.0 - TIE)
+                && self.is_clear(scene, cracks, cell, stress)
+            {
                 largest = largest.max(stress / limit);
                 eligible.push((stress / limit, cell));
             }

@@ -60,8 +60,9 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
     let imbalance = outcome.summary.energy.imbalance_share;
     if imbalance > TOLERATED_IMBALANCE || imbalance.is_nan() {
         note(&format!(
-            "warning: the energy ledger is out by {:.1}% of the work. The steps may be too large, or the run \
-             may have jumped over a snap-back; compare the energy columns of history.csv",
+            "warning: the energy ledger is out by {:.1}% of the work. If summary.json has a `jump` event, the \
+             run jumped over a snap-back. The unsymmetric formulation also loses energy on a coarse mesh. In \
+             either case, refine the mesh along the cracks",
             100.0 * imbalance
         ));
     }
