@@ -140,7 +140,7 @@ impl<'a, P: Problem> Corrector<'a, P> {
             let Evaluation { error, dissipation, .. } = trial.evaluation;
             let advances = before
                 .replace(trial.evaluation)
-                .is_none_or(|before| error < 0.7 * before.error || dissipation > 1.01 * before.dissipation);
+                .is_none_or(|before| error < 0.7 * before.error || dissipation > 1.0001 * before.dissipation);
             increment = trial.increment;
             round += 1;
             match self.newton(increment.clone(), constraint, Linearisation::Consistent) {

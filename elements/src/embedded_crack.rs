@@ -32,6 +32,9 @@ const FRICTIONAL_LIMIT: f64 = 0.174;
 /// cut is this many tangents stronger in shear, or it would break early and put a tooth in the load curve. Its
 /// strength in tension and its fracture energy are the same.
 const SKEW_TOUGHENING: f64 = 2.0;
+/// A higher strength at the same energy softens more steeply. It stops at this share of the cell's stiffness,
+/// or the cell would snap back in shear.
+const STEEPEST_SLIDING: f64 = 0.2;
 /// The distance from the axis of twist, in cell sizes, at which its sliding counts as a jump.
 const TWIST_RADIUS: f64 = 0.3;
 
@@ -79,6 +82,13 @@ impl CrackLaw {
         self.formulation == CrackFormulation::Symmetric && self.cohesive.friction() == 0.0
     }
 
+    /// The shear ratio of a symmetric cut whose skew has the cosine `alignment`.
+    fn toughened(&self, alignment: f64, sliding_stiffness: f64) -> f64 {
+        let skew = (1.0 - alignment * alignment).max(0.0).sqrt() / alignment.max(AREA_FLOOR);
+        let most = (STEEPEST_SLIDING * sliding_stiffness / self.softening().slope(0.0).abs()).sqrt();
+        self.shear_ratio.hypot(SKEW_TOUGHENING * skew).min(most).max(self.shear_ratio)
+    }
+
     /// The traction to compare with the strength: tension and scaled shear, without compression.
     pub fn equivalent_traction(&self, traction: &Vector, normal: &Vector) -> f64 {
         let across = traction.dot(normal);
@@ -119,9 +129,9 @@ impl EmbeddedCrack {
         let continuous = law.formulation == CrackFormulation::Unsymmetric && alignment > limit;
         let test_direction = if continuous { normal / area_share } else { gradient / area_density };
 
-        let skew = (1.0 - alignment * alignment).max(0.0).sqrt() / alignment.max(AREA_FLOOR);
+        let sliding_stiffness = moduli[(3, 3)] * gradient.norm_squared() / area_density;
         let shear_ratio =
-            if continuous { law.shear_ratio } else { law.shear_ratio.hypot(SKEW_TOUGHENING * skew) };
+            if continuous { law.shear_ratio } else { law.toughened(alignment, sliding_stiffness) };
         let axes = axes(normal, cell.dimension());
         let (mut trial, mut test) = (JumpOperator::zeros(), JumpOperator::zeros());
         for (component, axis) in axes.iter().enumerate().take(cell.dimension()) {

@@ -162,3 +162,28 @@ fn a_tetrahedron_split_two_from_two_opens_like_a_hinge() {
         assert!(cut.drive(&[cut.moving_positive_side(hinge)], 1).0.stress.norm() < 1e-7 * STRENGTH);
     }
 }
+
+/// A cell that snaps back by itself has a jump that leaps, or shrinks as the strain grows.
+#[test]
+fn a_skewed_cut_starts_to_slide_smoothly() {
+    let cell = Simplex::new(&[[0., 0., 0.], [10., 0., 0.], [5., 9., 0.]].map(Vector::from), 1.0);
+    let softening = Softening::new(SofteningCurve::Exponential, STRENGTH, FRACTURE_ENERGY).unwrap();
+    let law = CrackLaw::new(CrackFormulation::Symmetric, softening, 1.0, 0.0).unwrap();
+    for skew in [0.0, 40.0, 70.0, 85.0, 92.0].map(f64::to_radians) {
+        let (normal, positive) = (Vector::new(skew.sin(), skew.cos(), 0.0), &[false, false, true]);
+        let cut = Cut {
+            cell,
+            positive,
+            law,
+            element: EmbeddedCrack::new(&cell, &moduli(2), &law, positive, &normal, 1.0),
+        };
+        let slides = (0..2000)
+            .map(|step| cut.moving_positive_side(|_| Vector::z().cross(&normal) * -1e-5 * f64::from(step)));
+        let jumps: Vec<f64> =
+            slides.map(|strain| cut.element.jump_and_traction(&cut.drive(&[strain], 1).0).0.norm()).collect();
+        assert!(
+            jumps[1999] > 0.0 && jumps.windows(2).all(|pair| (0.0..2e-5).contains(&(pair[1] - pair[0]))),
+            "{skew}"
+        );
+    }
+}
