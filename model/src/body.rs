@@ -68,7 +68,6 @@ pub(crate) struct Body {
     pub dimension: usize,
     pub parts: Vec<Part>,
     pub blocks: Vec<Block>,
-    pub centroids: Vec<Vector>,
     /// Thickness included.
     pub volumes: Vec<f64>,
     node_from_user: Vec<u32>,
@@ -113,7 +112,6 @@ impl Body {
             volumes: cell_order.par_iter().enumerate().map(volume).collect(),
             adjacency: Adjacency::new(&mesh, &(0..cells.len() as u32).collect::<Vec<_>>()),
             dimension: mesh.dimension(),
-            centroids: cell_order.iter().map(|&position| centroids[position as usize].into()).collect(),
             mesh,
             parts,
             blocks,
@@ -179,6 +177,12 @@ impl Body {
     }
 
     #[inline]
+    pub fn centroid(&self, cell: u32) -> Vector {
+        let nodes = self.mesh.nodes(cell);
+        nodes.iter().map(|&node| self.point(node)).sum::<Vector>() / nodes.len() as f64
+    }
+
+    #[inline]
     pub fn corners<const N: usize>(&self, cell: usize) -> [Vector; N] {
         let nodes = self.mesh.nodes(cell as u32);
         std::array::from_fn(|corner| self.point(nodes[corner]))
@@ -226,8 +230,7 @@ impl Body {
         let corners: Vec<Vector> = self.side_nodes(side).map(|node| self.point(node)).collect();
         let shares = snapback_elements::facet_shares(&corners);
         let middle = corners.iter().sum::<Vector>() / corners.len() as f64;
-        let outward =
-            shares.normals.iter().sum::<Vector>().dot(&(middle - self.centroids[side.cell as usize]));
+        let outward = shares.normals.iter().sum::<Vector>().dot(&(middle - self.centroid(side.cell)));
         let thickness = self.part(side.cell).solid.thickness();
         self.side_nodes(side).enumerate().map(move |(corner, node)| {
             (node, shares.measures[corner] * thickness, shares.normals[corner] * thickness.copysign(outward))
@@ -246,6 +249,6 @@ impl Body {
     }
 
     pub fn show_cell(&self, cell: u32) -> String {
-        format!("cell {} at {}", self.mesh.cell_label(cell), self.show(&self.centroids[cell as usize]))
+        format!("cell {} at {}", self.mesh.cell_label(cell), self.show(&self.centroid(cell)))
     }
 }

@@ -24,7 +24,7 @@ pub use condensation::Condensation;
 pub use error::SolveError;
 pub use factor::Factor;
 pub use iterative::Border;
-pub use memory::{available_memory_bytes, peak_memory_bytes};
+pub use memory::{available_memory_bytes, peak_memory_bytes, release_freed_memory};
 pub use profile::{Phase, PhaseTotals, Profile, Span};
 pub use sparse::{Assembler, Matrix, Pattern, Symmetry};
 pub use sparse_solver::SparseSolver;

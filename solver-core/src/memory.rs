@@ -79,6 +79,17 @@ pub(crate) fn require_available(bytes: u64) -> Result<(), SolveError> {
     Ok(())
 }
 
+/// Hands freed memory back to the system. After reading and ordering a large mesh, glibc would otherwise keep a
+/// tenth of the run's peak in pieces too small for a factor to use.
+#[allow(unsafe_code)]
+pub fn release_freed_memory() {
+    // SAFETY: this only unmaps pages that the allocator holds and that nothing refers to.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Zeros on huge pages where the system has them: first touching small pages would take a large part of a
 /// factorisation's time.
 pub(crate) fn large_zeros(len: usize) -> Vec<f64> {

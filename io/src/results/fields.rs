@@ -11,8 +11,8 @@ use super::ResultsFolder;
 use crate::WriteError;
 use crate::vtkhdf::{Field, Grid, Series};
 
-/// The steps that may wait for the writer. More would only hold memory when the disk is the slower side.
-const WAITING_STEPS: usize = 1;
+/// One step is written while the next is solved. A queue would only hold memory when the disk is the slower side.
+const WAITING_STEPS: usize = 0;
 
 /// The time of a step, and its fields.
 type Frame = (f64, Fields);

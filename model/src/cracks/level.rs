@@ -71,7 +71,7 @@ impl Cracks {
             }
         }
         // Only slivers can make the fit singular; the plane through the cell's middle then serves.
-        let fallback = || normal.dot(&(body.point(node) - body.centroids[cell as usize]));
+        let fallback = || normal.dot(&(body.point(node) - body.centroid(cell)));
         matrix.cholesky().map_or_else(fallback, |factor| factor.solve(&load)[0])
     }
 }

@@ -18,9 +18,8 @@ impl Neighbourhood {
     /// Spreads through the sides of cells that can crack, so it does not reach across a notch or into a
     /// platen. `seen` has a flag for each cell, and is left all false as it was found.
     pub fn new(body: &Body, centre: u32, seen: &mut [bool]) -> Self {
-        let radius = RADIUS * local_size(body, centre);
-        let spread =
-            |cell: u32| (body.centroids[cell as usize] - body.centroids[centre as usize]).norm() / radius;
+        let (middle, radius) = (body.centroid(centre), RADIUS * local_size(body, centre));
+        let spread = |cell: u32| (body.centroid(cell) - middle).norm() / radius;
         let mut cells = vec![centre];
         seen[centre as usize] = true;
         let mut next = 0;

@@ -126,7 +126,7 @@ impl Starts {
         let crack = cracks.cracks.len();
         cracks.cracks.push(Crack { first_cell: cell, ..Crack::default() });
 
-        let middle = body.centroids[cell as usize];
+        let middle = body.centroid(cell);
         let attempts = boundary_start(scene, cracks, cell, &plane).into_iter().chain([(cell, middle)]);
         for (cell, origin) in attempts {
             let level = |node: u32| normal.dot(&(body.point(node) - origin));
@@ -151,14 +151,14 @@ impl Starts {
 
     fn is_clear(&mut self, scene: Scene, cracks: &Cracks, cell: u32, stress: f64) -> bool {
         let Scene { body, grips, forces, .. } = scene;
-        let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroids[cell as usize]);
+        let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroid(cell));
         let Some(law) = &part.crack else { return false };
         let softening = law.softening();
         let length = part.young * softening.characteristic_opening() / softening.strength();
         let spacing = (CLEARANCE * size).max(CRACK_SPACING * length);
         let near = cracks.cells.iter().position(|cut| {
             self.pieces[cut.cell as usize] == self.pieces[cell as usize]
-                && (body.centroids[cut.cell as usize] - middle).norm_squared() < spacing * spacing
+                && (body.centroid(cut.cell) - middle).norm_squared() < spacing * spacing
         });
         if let Some(place) = near {
             self.shadowed[cell as usize] = place < cracks.committed.cells;
@@ -178,7 +178,8 @@ impl Starts {
     /// In a uniform stress every cell ties, and the grips are where the real stress would be least uniform.
     fn farthest_from_grips(&self, Scene { body, grips, .. }: Scene) -> u32 {
         let distance = |&cell: &u32| {
-            let to = |&node: &u32| (body.point(node) - body.centroids[cell as usize]).norm_squared();
+            let middle = body.centroid(cell);
+            let to = |&node: &u32| (body.point(node) - middle).norm_squared();
             grips.nodes.iter().map(to).fold(f64::INFINITY, f64::min)
         };
         let distances: Vec<f64> = self.best.par_iter().map(distance).collect();
@@ -194,10 +195,7 @@ impl Starts {
 fn has_room(body: &Body, grips: &Grips) -> bool {
     (0..body.cell_count() as u32).filter(|&cell| body.part(cell).crack.is_some()).any(|cell| {
         let clearance = CLEARANCE * local_size(body, cell);
-        grips
-            .concentrated
-            .iter()
-            .all(|&node| (body.point(node) - body.centroids[cell as usize]).norm() >= clearance)
+        grips.concentrated.iter().all(|&node| (body.point(node) - body.centroid(cell)).norm() >= clearance)
     })
 }
 

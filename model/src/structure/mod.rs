@@ -5,7 +5,9 @@ mod problem;
 
 use std::sync::Arc;
 
-use snapback_solver_core::{Analysis, Matrix, Profile, SolveError, available_memory_bytes};
+use snapback_solver_core::{
+    Analysis, Matrix, Profile, SolveError, available_memory_bytes, release_freed_memory,
+};
 
 use crate::cracks::{Cracks, Front, Starts};
 use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
@@ -104,6 +106,7 @@ impl<'m> State<'m> {
         earlier: Option<Elastic>,
     ) -> Result<(Box<dyn Equations>, IntactScales), SolveError> {
         let (elastic, intact) = Elastic::solve(earlier, &self.analysis, stiffness, drive)?;
+        release_freed_memory();
         let rate = drive.response(1.0, drive.conjugate(&intact.rate)) - drive.response(0.0, 0.0);
         let reactions = drive.held.iter().map(|held| held.reaction(&intact.rate));
         let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
@@ -129,6 +132,7 @@ impl<'m> Structure<'m> {
             return Err(RunError::Memory { needed, available });
         }
         drop(stiffness.assembler);
+        release_freed_memory();
         let state = State::new(model, profile, analysis, &stiffness.matrix);
         let drive = state.drive(stage, vec![0.0; body.unknown_count()], &stiffness.matrix);
         let (equations, scales) =
