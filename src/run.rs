@@ -1,6 +1,7 @@
 //! A whole run: model file in, results folder out.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use snapback_io::{History, ModelFile, ResultsFolder, Status, Summary, WriteError, write_matrix};
@@ -104,9 +105,9 @@ impl Run<'_> {
         let mut results = self.profile.time(Phase::Output, || self.create(&folder))?;
         let ending = self.follow(&mut results, observer);
         let (fields, closed) = self.profile.time(Phase::Output, || {
-            let fields = self.simulation.fields();
+            let fields = Arc::new(self.simulation.fields());
             let closed = results.finish_fields(&fields);
-            (fields, closed)
+            (Arc::unwrap_or_clone(fields), closed)
         });
         // Missing output outranks a stop, whose exit status promises that the steps were kept.
         let ending = closed.map_err(Error::from).and(ending);

@@ -12,7 +12,7 @@ use crate::setup::parts::{build_body, check_space};
 use crate::setup::regions::Regions;
 use crate::setup::sets::Sets;
 use crate::setup::stages::{Stage, build_stages};
-use crate::stiffness::Stiffness;
+use crate::stiffness::{Stiffness, explain};
 
 /// A mesh with its materials, supports and stages, checked and ready to simulate.
 pub struct Model {
@@ -90,6 +90,7 @@ impl Model {
     pub fn size(&self) -> Result<Size, RunError> {
         let profile = Profile::default();
         let stiffness = Stiffness::new(&self.body, &profile);
-        Ok(stiffness.size(self, &*stiffness.analyse(&self.body, &profile)?))
+        let analysis = stiffness.analyse(&profile).map_err(|error| explain(&self.body, &error))?;
+        Ok(stiffness.size(self, &analysis))
     }
 }

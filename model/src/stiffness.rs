@@ -28,9 +28,8 @@ impl Stiffness {
     }
 
     /// Orders the pattern, which no crack changes.
-    pub fn analyse(&self, body: &Body, profile: &Profile) -> Result<Arc<Analysis>, RunError> {
-        let analysis = Analysis::with_profile(self.assembler.pattern(), profile);
-        analysis.map(Arc::new).map_err(|error| explain(body, &error))
+    pub fn analyse(&self, profile: &Profile) -> Result<Arc<Analysis>, SolveError> {
+        Analysis::with_profile(self.assembler.pattern(), profile).map(Arc::new)
     }
 
     pub fn size(&self, model: &Model, analysis: &Analysis) -> Size {

@@ -76,5 +76,5 @@ pub(crate) fn factorisation_cost_of(analysis: &Analysis, symmetry: Symmetry) -> 
 
 /// Two sweeps, and a product whose indices are half as large as its values.
 pub(crate) fn iteration_cost_of(analysis: &Analysis) -> f64 {
-    2.0 * analysis.factor_entries() as f64 + 1.5 * analysis.pattern.nonzeros() as f64
+    2.0 * analysis.factor_entries() as f64 + 1.5 * analysis.matrix_entries as f64
 }

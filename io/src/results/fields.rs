@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
@@ -15,7 +16,7 @@ use crate::vtkhdf::{Field, Grid, Series};
 const WAITING_STEPS: usize = 0;
 
 /// The time of a step, and its fields.
-type Frame = (f64, Fields);
+type Frame = (f64, Arc<Fields>);
 type Thread = JoinHandle<Result<(), WriteError>>;
 
 pub(super) struct FieldWriter {
@@ -39,7 +40,7 @@ impl FieldWriter {
     }
 
     /// Hands a step over. The error may be that of an earlier step.
-    pub fn send(&mut self, time: f64, fields: Fields) -> Result<(), WriteError> {
+    pub fn send(&mut self, time: f64, fields: Arc<Fields>) -> Result<(), WriteError> {
         match &self.running {
             Some((sender, _)) if sender.send((time, fields)).is_ok() => Ok(()),
             // The thread hangs up only when it has failed.

@@ -7,6 +7,7 @@ mod summary;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Serialize;
 use snapback_model::{Fields, Model, Step};
@@ -86,14 +87,14 @@ impl ResultsFolder {
         let Some(output) = &mut self.fields else { return Ok(()) };
         let is_due = step.step.checked_rem(output.every) == Some(0);
         output.skipped_time = (!is_due).then_some(step.time);
-        if is_due { output.writer.send(step.time, fields()) } else { Ok(()) }
+        if is_due { output.writer.send(step.time, Arc::new(fields())) } else { Ok(()) }
     }
 
     /// Writes the fields of the last step if they were skipped, and waits until the field files are closed.
-    pub fn finish_fields(&mut self, last: &Fields) -> Result<(), WriteError> {
+    pub fn finish_fields(&mut self, last: &Arc<Fields>) -> Result<(), WriteError> {
         let Some(mut output) = self.fields.take() else { return Ok(()) };
         if let Some(time) = output.skipped_time {
-            output.writer.send(time, last.clone())?;
+            output.writer.send(time, Arc::clone(last))?;
         }
         output.writer.finish()
     }

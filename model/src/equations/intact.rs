@@ -26,7 +26,7 @@ impl Elastic {
     /// Solves the stage for the intact body, with the factor of `earlier` if that still applies.
     pub fn solve(
         earlier: Option<Self>,
-        analysis: &Arc<Analysis>,
+        analysis: Arc<Analysis>,
         mut stiffness: Matrix,
         drive: &Drive,
     ) -> Result<(Self, Solutions), SolveError> {
@@ -35,7 +35,8 @@ impl Elastic {
         let mut elastic = match earlier.filter(|earlier| earlier.held == *held) {
             Some(earlier) => earlier,
             None => {
-                let mut factor = Factor::new(analysis);
+                let mut factor = Factor::new(&analysis);
+                drop(analysis);
                 factor.factorise_definite(&stiffness)?;
                 Self { condensation: Condensation::new(factor), held: held.clone() }
             }

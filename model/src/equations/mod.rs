@@ -21,7 +21,8 @@ pub(crate) use zone::Zone;
 #[derive(Clone, Copy)]
 pub(crate) struct Terms<'a> {
     pub body: &'a Body,
-    pub analysis: &'a Arc<Analysis>,
+    /// The ordering, unless it was given up to save memory.
+    pub analysis: Option<&'a Arc<Analysis>>,
     pub drive: &'a Drive<'a>,
     pub cracks: &'a Cracks,
     pub profile: &'a Profile,

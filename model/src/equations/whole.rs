@@ -21,7 +21,7 @@ pub(crate) struct Whole {
 struct Matrices {
     intact: Stiffness,
     tangent: Matrix,
-    solver: SparseSolver,
+    solver: Option<SparseSolver>,
 }
 
 impl Whole {
@@ -33,8 +33,7 @@ impl Whole {
     fn matrices(&mut self, terms: Terms) -> &mut Matrices {
         self.matrices.get_or_insert_with(|| {
             let intact = Stiffness::new(terms.body, terms.profile);
-            let solver = SparseSolver::new(terms.analysis, self.reuse);
-            Matrices { tangent: intact.matrix.clone(), intact, solver }
+            Matrices { tangent: intact.matrix.clone(), intact, solver: None }
         })
     }
 }
@@ -66,6 +65,15 @@ impl Equations for Whole {
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
         let (Terms { body, drive, cracks, .. }, reuse) = (terms, self.reuse);
         let Matrices { intact, tangent, solver } = self.matrices(terms);
+        let solver = match solver {
+            Some(solver) => solver,
+            None => {
+                let analysis = terms
+                    .analysis
+                    .map_or_else(|| intact.analyse(terms.profile), |known| Ok(known.clone()))?;
+                solver.insert(SparseSolver::new(&analysis, reuse))
+            }
+        };
         let mut column = vec![0.0; tangent.size()];
         terms.profile.time(Phase::Assembly, || {
             if reuse {

@@ -22,7 +22,8 @@ use crate::stresses::{Stresses, Survey};
 pub(crate) struct State<'m> {
     pub model: &'m Model,
     profile: Profile,
-    analysis: Arc<Analysis>,
+    /// The ordering. Much of it serves only factorisations, so the last stage gives it up to its zone.
+    analysis: Option<Arc<Analysis>>,
     pub cracks: Cracks,
     front: Front,
     starts: Starts,
@@ -67,7 +68,7 @@ impl<'m> State<'m> {
         Self {
             model,
             profile: profile.clone(),
-            analysis,
+            analysis: Some(analysis),
             cracks: Cracks::new(body),
             front: Front::new(body),
             starts: Starts::new(body),
@@ -85,7 +86,7 @@ impl<'m> State<'m> {
 
     fn terms<'a>(&'a self, drive: &'a Drive<'a>) -> Terms<'a> {
         let Self { model, analysis, cracks, profile, .. } = self;
-        Terms { body: &model.body, analysis, drive, cracks, profile }
+        Terms { body: &model.body, analysis: analysis.as_ref(), drive, cracks, profile }
     }
 
     fn drive(&self, stage: &'m Stage, held_forces: Vec<f64>, stiffness: &Matrix) -> Drive<'m> {
@@ -100,12 +101,16 @@ impl<'m> State<'m> {
 
     /// The equations of a stage.
     fn prepare(
-        &self,
+        &mut self,
+        stage: &Stage,
         drive: &Drive,
         stiffness: Matrix,
         earlier: Option<Elastic>,
     ) -> Result<(Box<dyn Equations>, IntactScales), SolveError> {
-        let (elastic, intact) = Elastic::solve(earlier, &self.analysis, stiffness, drive)?;
+        let is_last = self.model.stages.last().is_some_and(|last| std::ptr::eq(last, stage));
+        let analysis = if is_last && self.model.reuse { self.analysis.take() } else { self.analysis.clone() };
+        let analysis = analysis.expect("no stage follows the last");
+        let (elastic, intact) = Elastic::solve(earlier, analysis, stiffness, drive)?;
         release_freed_memory();
         let rate = drive.response(1.0, drive.conjugate(&intact.rate)) - drive.response(0.0, 0.0);
         let reactions = drive.held.iter().map(|held| held.reaction(&intact.rate));
@@ -126,30 +131,30 @@ impl<'m> Structure<'m> {
     pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
         let (body, stage) = (&model.body, &model.stages[0]);
         let stiffness = Stiffness::new(body, profile);
-        let analysis = stiffness.analyse(body, profile)?;
+        let analysis = stiffness.analyse(profile).map_err(|error| explain(body, &error))?;
         let needed = stiffness.size(model, &analysis).memory_bytes;
         if let Some(available) = available_memory_bytes().filter(|&available| available < needed) {
             return Err(RunError::Memory { needed, available });
         }
         drop(stiffness.assembler);
         release_freed_memory();
-        let state = State::new(model, profile, analysis, &stiffness.matrix);
+        let mut state = State::new(model, profile, analysis, &stiffness.matrix);
         let drive = state.drive(stage, vec![0.0; body.unknown_count()], &stiffness.matrix);
         let (equations, scales) =
-            state.prepare(&drive, stiffness.matrix, None).map_err(|error| explain(body, &error))?;
+            state.prepare(stage, &drive, stiffness.matrix, None).map_err(|error| explain(body, &error))?;
         Ok(Self { state, stage, drive, equations, load_factor: 0.0, residual: Vec::new(), scales })
     }
 
     /// Holds the present loads, and starts a stage on top of them.
     pub fn begin(&mut self, stage: &'m Stage) -> Result<(), SolveError> {
-        let (state, body) = (&self.state, &self.state.model.body);
+        let (body, state) = (&self.state.model.body, &mut self.state);
         let stiffness = Stiffness::new(body, &state.profile).matrix;
         let forces = (0..body.unknown_count()).map(|unknown| self.drive.force(unknown, self.load_factor));
         let drive = state.drive(stage, forces.collect(), &stiffness);
         // The plain form has no matrices until it is used, so it can stand in while the old factor moves on.
         let plain = Box::new(Whole::new(state.terms(&drive), false));
         let earlier = std::mem::replace(&mut self.equations, plain).into_elastic();
-        (self.equations, self.scales) = state.prepare(&drive, stiffness, earlier)?;
+        (self.equations, self.scales) = state.prepare(stage, &drive, stiffness, earlier)?;
         (self.stage, self.drive, self.load_factor) = (stage, drive, 0.0);
         Ok(())
     }

@@ -41,6 +41,7 @@ pub struct Analysis {
     /// (index among the matrix's values, row in the front).
     pub(crate) entries: Lists<(u32, u32)>,
     mirrored_entries: OnceLock<Lists<(u32, u32)>>,
+    pub(crate) matrix_entries: usize,
     factor_entries: u64,
     cholesky_flops: f64,
     /// The most values that the update matrices of one triangle hold at once in a serial factorisation.
@@ -122,6 +123,7 @@ impl Analysis {
             factor_entries: panels.iter().map(|panel| panel.entries() as u64).sum(),
             cholesky_flops: panels.iter().map(|panel| panel.elimination_flops()).sum(),
             peak_update_len: peak_update_len(&tree, &panels),
+            matrix_entries: pattern.nonzeros(),
             mirrored_entries: OnceLock::new(),
             tree,
             order,
@@ -131,6 +133,12 @@ impl Analysis {
             parent_rows,
             entries,
         }
+    }
+
+    /// Frees what only a factorisation reads. No matrix fits this analysis afterwards.
+    pub(crate) fn forget_pattern(&mut self) {
+        self.pattern = Arc::new(Pattern { rows: Lists::new() });
+        (self.entries, self.mirrored_entries) = (Lists::new(), OnceLock::new());
     }
 
     /// The number of entries in one triangle of the factor.

@@ -40,12 +40,16 @@ pub struct Condensation {
 }
 
 impl Condensation {
-    /// Starts with an empty zone.
+    /// Starts with an empty zone. If nothing else holds the factor's analysis, the parts of it that serve only
+    /// further factorisations are freed.
     ///
     /// # Panics
     /// Unless `factor` holds a positive definite matrix, as after [`Factor::factorise_definite`].
     pub fn new(mut factor: Factor) -> Self {
         assert!(factor.is_definite(), "condensation needs the factor of a positive definite matrix");
+        if let Some(analysis) = std::sync::Arc::get_mut(&mut factor.analysis) {
+            analysis.forget_pattern();
+        }
         factor.shrink();
         Self {
             profile: factor.analysis.profile.clone(),
