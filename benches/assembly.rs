@@ -36,18 +36,30 @@ fn bench<G: Geometry<N>, const N: usize>(criterion: &mut Criterion, shape: Shape
 
     let mut group = criterion.benchmark_group(format!("assembly-{}", shape.name()));
     group.throughput(Throughput::Elements(cells.len() as u64));
-    for threads in [1, 2] {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let mut assemble = || {
+    let pool = |threads: usize| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    let assemble = |pool: &rayon::ThreadPool, matrix: &mut Matrix| {
+        pool.install(|| {
             matrix.clear();
-            assembler.assemble(0..cells.len(), &mut matrix, |cell, local| {
+            assembler.assemble(0..cells.len(), matrix, |cell, local| {
                 solid.stiffness::<G, N>(&cells[cell].map(|node| points[node as usize]), local);
             });
-        };
+        });
+    };
+    for (threads, pool) in [1, 2].map(|threads| (threads, pool(threads))) {
         group.bench_function(format!("threads-{threads}"), |bencher| {
-            bencher.iter(|| pool.install(&mut assemble))
+            bencher.iter(|| assemble(&pool, &mut matrix))
         });
     }
+    // Two assemblies that share no work show how much faster the machine lets two threads be.
+    let (pools, mut other) = ([pool(1), pool(1)], matrix.clone());
+    group.bench_function("two-at-once", |bencher| {
+        bencher.iter(|| {
+            std::thread::scope(|scope| {
+                scope.spawn(|| assemble(&pools[0], &mut other));
+                assemble(&pools[1], &mut matrix);
+            });
+        });
+    });
     group.finish();
 }
 

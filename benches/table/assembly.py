@@ -10,6 +10,9 @@ from .product import REPEATS
 from .report import Row, at_least, digits
 
 CRITERION = WORK / "criterion"
+# A shared machine is slow for seconds on end, so one thread and two take turns.
+ROUNDS = 6
+CASES = ("threads-1", "threads-2", "two-at-once")
 
 
 def against_akantu(tet4: Mesh, hex8: Mesh) -> Iterator[Row]:
@@ -18,13 +21,19 @@ def against_akantu(tet4: Mesh, hex8: Mesh) -> Iterator[Row]:
     variables = {
         f"SNAPBACK_BENCH_{shape.upper()}": str(path) for shape, path in meshes.items()
     }
-    options = ["--warm-up-time", "0.5", "--measurement-time", "2"]
-    call(
-        ["cargo", "bench", "--locked", "--bench", "assembly", "--", *options],
-        variables={"CRITERION_HOME": str(CRITERION), **variables},
-    )
+    options = ["--warm-up-time", "0.2", "--measurement-time", "1"]
+    seconds: dict[tuple[str, str], list[float]] = {
+        (shape, case): [] for shape in meshes for case in CASES
+    }
+    for _ in range(ROUNDS):
+        call(
+            ["cargo", "bench", "--locked", "--bench", "assembly", "--", *options],
+            variables={"CRITERION_HOME": str(CRITERION), **variables},
+        )
+        for case, times in seconds.items():
+            times.append(_best_seconds(*case))
     for shape, path in meshes.items():
-        one, two = (_best_seconds(shape, threads) for threads in (1, 2))
+        one, two, both = (min(seconds[shape, case]) for case in CASES)
         finished = call(
             [
                 sys.executable,
@@ -43,13 +52,12 @@ def against_akantu(tet4: Mesh, hex8: Mesh) -> Iterator[Row]:
         yield Row(
             measure, on_one, peer, akantu["seconds"] / one, at_least(5, "times as fast")
         )
-        yield Row(measure, on_two, on_one, one / two, at_least(1.7, "times as fast"))
+        limit = f"{on_one}; the machine allows {digits(2 * one / both)}"
+        yield Row(measure, on_two, limit, one / two, at_least(1.7, "times as fast"))
 
 
-def _best_seconds(shape: str, threads: int) -> float:
-    path = (
-        CRITERION / f"assembly-{shape}" / f"threads-{threads}" / "new" / "sample.json"
-    )
+def _best_seconds(shape: str, case: str) -> float:
+    path = CRITERION / f"assembly-{shape}" / case / "new" / "sample.json"
     samples = json.loads(path.read_text(encoding="utf-8"))
     return (
         float(

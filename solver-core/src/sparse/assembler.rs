@@ -143,12 +143,8 @@ impl Assembler {
     /// Cuts the nodes that `runs` touch into one range per task.
     fn share_nodes(&self, runs: Range<usize>, element_count: usize) -> Vec<usize> {
         let nodes = hull(runs.map(|run| self.run_spans[run].clone()));
-        // Two tasks per thread even out the load at little cost in seams.
-        let wanted = match rayon::current_num_threads() {
-            1 => 1,
-            threads => 2 * threads,
-        };
-        let tasks = (element_count / ELEMENTS_PER_TASK).clamp(1, wanted);
+        // Every seam costs a layer of elements twice, so each thread gets one task.
+        let tasks = (element_count / ELEMENTS_PER_TASK).clamp(1, rayon::current_num_threads());
         (0..=tasks).map(|task| nodes.start + nodes.len() * task / tasks).collect()
     }
 
