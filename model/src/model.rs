@@ -12,7 +12,7 @@ use crate::setup::parts::{build_body, check_space};
 use crate::setup::regions::Regions;
 use crate::setup::sets::Sets;
 use crate::setup::stages::{Stage, build_stages};
-use crate::stiffness::{Stiffness, explain};
+use crate::stiffness::{analyse, assembler, explain, size};
 
 /// A mesh with its materials, supports and stages, checked and ready to simulate.
 pub struct Model {
@@ -88,9 +88,9 @@ impl Model {
 
     /// Orders the unknowns, to tell the size of the factor and the memory to expect.
     pub fn size(&self) -> Result<Size, RunError> {
-        let profile = Profile::default();
-        let stiffness = Stiffness::new(&self.body, &profile);
-        let analysis = stiffness.analyse(&profile).map_err(|error| explain(&self.body, &error))?;
-        Ok(stiffness.size(self, &analysis))
+        let assembler = assembler(&self.body);
+        let analysis =
+            analyse(&assembler, &Profile::default()).map_err(|error| explain(&self.body, &error))?;
+        Ok(size(&assembler, self, &analysis))
     }
 }

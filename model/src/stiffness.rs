@@ -26,37 +26,34 @@ impl Stiffness {
             Self { assembler, matrix }
         })
     }
+}
 
-    /// Orders the pattern, which no crack changes.
-    pub fn analyse(&self, profile: &Profile) -> Result<Arc<Analysis>, SolveError> {
-        Analysis::with_profile(self.assembler.pattern(), profile).map(Arc::new)
-    }
+/// Orders the pattern, which no crack changes.
+pub(crate) fn analyse(assembler: &Assembler, profile: &Profile) -> Result<Arc<Analysis>, SolveError> {
+    Analysis::with_profile(assembler.pattern(), profile).map(Arc::new)
+}
 
-    pub fn size(&self, model: &Model, analysis: &Analysis) -> Size {
-        // The matrix with its pattern and ordering; the two meshes, adjacency and fields on their way out; and
-        // the nodal vectors. The plain method keeps a tangent beside the stiffness.
-        let bytes_per_entry = if model.reuse { 16 } else { 24 };
-        const BYTES_PER_CELL: u64 = 300;
-        const BYTES_PER_UNKNOWN: u64 = 100;
-        let body = &model.body;
-        let laws = || body.parts.iter().filter_map(|part| part.crack);
-        let needs_lu = !model.reuse && laws().any(|law| !law.is_symmetric());
-        let matrix_entries = self.assembler.pattern().nonzeros() as u64;
-        Size {
-            matrix_entries,
-            factor_entries: analysis.factor_entries(),
-            memory_bytes: analysis.peak_bytes(if needs_lu {
-                Symmetry::Unsymmetric
-            } else {
-                Symmetry::Symmetric
-            }) + bytes_per_entry * matrix_entries
-                + BYTES_PER_CELL * body.cell_count() as u64
-                + BYTES_PER_UNKNOWN * body.unknown_count() as u64,
-        }
+pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) -> Size {
+    // The matrix with its pattern and ordering; the two meshes, adjacency and fields on their way out; and
+    // the nodal vectors. The plain method keeps a tangent beside the stiffness.
+    let bytes_per_entry = if model.reuse { 16 } else { 24 };
+    const BYTES_PER_CELL: u64 = 300;
+    const BYTES_PER_UNKNOWN: u64 = 100;
+    let body = &model.body;
+    let laws = || body.parts.iter().filter_map(|part| part.crack);
+    let needs_lu = !model.reuse && laws().any(|law| !law.is_symmetric());
+    let matrix_entries = assembler.pattern().nonzeros() as u64;
+    Size {
+        matrix_entries,
+        factor_entries: analysis.factor_entries(),
+        memory_bytes: analysis.peak_bytes(if needs_lu { Symmetry::Unsymmetric } else { Symmetry::Symmetric })
+            + bytes_per_entry * matrix_entries
+            + BYTES_PER_CELL * body.cell_count() as u64
+            + BYTES_PER_UNKNOWN * body.unknown_count() as u64,
     }
 }
 
-fn assembler(body: &Body) -> Assembler {
+pub(crate) fn assembler(body: &Body) -> Assembler {
     let node_offsets: Vec<u32> =
         (0..=body.node_count() as u32).map(|node| body.unknowns(node).start as u32).collect();
     let cells = body.cell_count();

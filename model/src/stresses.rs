@@ -85,7 +85,7 @@ impl Survey {
         let (solid, points) = (part.solid, body.mesh.points());
         let (mut energy, mut suspects, mut screened) = (0.0, Vec::new(), 0.0);
         let cells = cells.clone().zip(body.mesh.connectivity(cells).chunks_exact(N));
-        for (cell, nodes) in cells.filter(|&(cell, _)| cracks.is_intact(cell)) {
+        for (cell, nodes) in cells.filter(|&(cell, _)| cracks.is_intact(cell as u32)) {
             let sample = sample::<G, N>(&solid, points, displacements, nodes);
             let bound = principal_bound(&sample.stress);
             energy += sample.energy;

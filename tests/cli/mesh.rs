@@ -4,28 +4,7 @@ use serde_json::{Value, json};
 
 use crate::sandbox::{Sandbox, assert_says};
 
-const RECTANGLE: &str = r#"$MeshFormat
-2.2 0 8
-$EndMeshFormat
-$PhysicalNames
-2
-1 1 "left"
-2 2 "body"
-$EndPhysicalNames
-$Nodes
-4
-1 0 0 0
-2 2 0 0
-3 2 1 0
-4 0 1 0
-$EndNodes
-$Elements
-3
-1 1 2 1 1 4 1
-2 2 2 2 1 1 2 3
-3 2 2 2 1 1 3 4
-$EndElements
-"#;
+const RECTANGLE: &str = include_str!("../../io/tests/files/rectangle.msh");
 
 #[test]
 fn a_mesh_is_described_for_scripts_and_for_people() {

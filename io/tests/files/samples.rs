@@ -10,28 +10,7 @@ pub const FORMATS: [&str; 4] = ["2.2-ascii", "2.2-binary", "4.1-ascii", "4.1-bin
 pub const MODELS: [&str; 4] = ["linear", "partitioned", "serendipity", "parametric"];
 
 /// A rectangle of 2 by 1 in two triangles.
-pub const RECTANGLE_2: &str = r#"$MeshFormat
-2.2 0 8
-$EndMeshFormat
-$PhysicalNames
-2
-1 1 "left"
-2 2 "body"
-$EndPhysicalNames
-$Nodes
-4
-1 0 0 0
-2 2 0 0
-3 2 1 0
-4 0 1 0
-$EndNodes
-$Elements
-3
-1 1 2 1 1 4 1
-2 2 2 2 1 1 2 3
-3 2 2 2 1 1 3 4
-$EndElements
-"#;
+pub const RECTANGLE_2: &str = include_str!("rectangle.msh");
 
 /// The same in version 4.1.
 pub const RECTANGLE_4: &str = r#"$MeshFormat

@@ -52,7 +52,7 @@ impl Front {
         self.candidates.clear();
         for cut in &cracks.cells {
             for side in body.sides(cut.cell) {
-                let Some(cell) = body.across(side).filter(|&cell| cracks.get(cell).is_none()) else {
+                let Some(cell) = body.across(side).filter(|&cell| cracks.is_intact(cell)) else {
                     continue;
                 };
                 let mut signs = body.side_nodes(side).map(|node| cracks.level(cut.crack, node) > Some(0.0));
@@ -93,7 +93,7 @@ impl Front {
             self.candidates.par_iter().with_min_len(16).filter_map(admit).collect();
         for (Candidate { cell, crack }, normal) in &admitted {
             // Two cracks may have reached the same cell.
-            if cracks.get(*cell).is_none() {
+            if cracks.is_intact(*cell) {
                 cracks.extend_levels(body, *crack, *cell, normal);
                 cracks.cut(body, *crack, *cell, normal);
             }

@@ -97,8 +97,8 @@ impl Cracks {
     }
 
     #[inline]
-    pub fn is_intact(&self, cell: usize) -> bool {
-        self.place[cell] == INTACT
+    pub fn is_intact(&self, cell: u32) -> bool {
+        self.place[cell as usize] == INTACT
     }
 
     /// Makes these displacements, which need only be right at the nodes of cut cells, the trial state.

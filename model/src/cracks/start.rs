@@ -77,11 +77,7 @@ impl Starts {
 
         let rank = |&(cell, bound): &(u32, f64)| {
             let limit = body.part(cell).crack.as_ref()?.softening().strength() * margin(cell as usize);
-            (!self.shadowed[cell as usize] && cracks.is_intact(cell as usize)).then_some((
-                bound / limit,
-                limit,
-                cell,
-            ))
+            (!self.shadowed[cell as usize] && cracks.is_intact(cell)).then_some((bound / limit, limit, cell))
         };
         let mut suspects: Vec<(f64, f64, u32)> = survey.suspects.iter().filter_map(rank).collect();
         suspects.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.2.cmp(&b.2)));
@@ -205,7 +201,7 @@ fn boundary_start(scene: Scene, cracks: &Cracks, cell: u32, plane: &Plane) -> Op
     let body = scene.body;
     let open = |node: u32| {
         let around = body.adjacency.around(node).iter().copied();
-        around.filter(|&cell| body.part(cell).crack.is_some() && cracks.get(cell).is_none())
+        around.filter(|&cell| body.part(cell).crack.is_some() && cracks.is_intact(cell))
     };
     let tension = |cell: u32| normal_stress(&scene.stress(cracks, cell), &plane.normal);
     let nodal_tension = |node: u32| open(node).map(tension).sum::<f64>() / open(node).count() as f64;

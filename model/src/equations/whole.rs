@@ -8,7 +8,7 @@ use snapback_solver_core::{Border, Matrix, Phase, SolveError, SparseSolver};
 
 use super::drive::dot;
 use super::{Equations, Motion, Terms};
-use crate::stiffness::{Stiffness, assemble};
+use crate::stiffness::{Stiffness, analyse, assemble};
 
 pub(crate) struct Whole {
     unknowns: Vec<u32>,
@@ -70,7 +70,7 @@ impl Equations for Whole {
             None => {
                 let analysis = terms
                     .analysis
-                    .map_or_else(|| intact.analyse(terms.profile), |known| Ok(known.clone()))?;
+                    .map_or_else(|| analyse(&intact.assembler, terms.profile), |known| Ok(known.clone()))?;
                 solver.insert(SparseSolver::new(&analysis, reuse))
             }
         };

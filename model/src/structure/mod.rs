@@ -15,7 +15,7 @@ use crate::error::RunError;
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::setup::stages::Stage;
-use crate::stiffness::{Stiffness, explain};
+use crate::stiffness::{Stiffness, analyse, explain, size};
 use crate::stresses::{Stresses, Survey};
 
 /// What lasts from one stage to the next.
@@ -131,8 +131,8 @@ impl<'m> Structure<'m> {
     pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
         let (body, stage) = (&model.body, &model.stages[0]);
         let stiffness = Stiffness::new(body, profile);
-        let analysis = stiffness.analyse(profile).map_err(|error| explain(body, &error))?;
-        let needed = stiffness.size(model, &analysis).memory_bytes;
+        let analysis = analyse(&stiffness.assembler, profile).map_err(|error| explain(body, &error))?;
+        let needed = size(&stiffness.assembler, model, &analysis).memory_bytes;
         if let Some(available) = available_memory_bytes().filter(|&available| available < needed) {
             return Err(RunError::Memory { needed, available });
         }
