@@ -4,10 +4,12 @@
 //! them by are their *labels*, which are kept for messages. [`Shape`] states the order of a cell's nodes.
 
 mod adjacency;
+pub mod generate;
 mod measure;
 mod mesh;
 mod order;
 mod shape;
+pub mod voronoi;
 
 pub use adjacency::Adjacency;
 pub use mesh::{Mesh, MeshError, Set};
