@@ -2,7 +2,8 @@
 //!
 //! An [`Assembler`] builds a [`Pattern`] once and fills a [`Matrix`] on it. An [`Analysis`] orders the
 //! pattern once, and a [`Factor`] holds the numbers. Newton's method solves through a [`SparseSolver`], or
-//! through a [`Condensation`] when only a small zone of the matrix changes.
+//! through a [`Condensation`] when only a small zone of the matrix changes. A [`PartialFactor`] serves a
+//! zone that is too large to be dense.
 //!
 //! Parallel work runs on the current rayon pool. It is cut up by problem size alone and summed in a fixed
 //! order, so every result has the same bits on any number of threads. Every threshold applies to an
@@ -22,7 +23,7 @@ mod sparse_solver;
 pub use analysis::Analysis;
 pub use condensation::Condensation;
 pub use error::SolveError;
-pub use factor::Factor;
+pub use factor::{Factor, PartialFactor};
 pub use iterative::Border;
 pub use memory::{available_memory_bytes, peak_memory_bytes, release_freed_memory};
 pub use profile::{Phase, PhaseTotals, Profile, Span};

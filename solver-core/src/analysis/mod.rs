@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use self::graph::NodeGraph;
 use self::supernodes::{NONE, Supernodes, children, inverse};
-use self::tree::Tree;
+pub(crate) use self::tree::Tree;
 use crate::dense::Trapezoid;
 use crate::sparse::Lists;
 use crate::{Pattern, Phase, Profile, SolveError, Symmetry};
@@ -177,9 +177,14 @@ impl Analysis {
     /// Marks the fronts that eliminate `unknowns`, and their ancestors.
     pub(crate) fn mark_paths(&self, unknowns: &[u32], marks: &mut [bool]) {
         for &unknown in unknowns {
-            let position = self.positions[unknown as usize] as usize;
-            self.tree.mark_path(self.front_starts.partition_point(|&start| start <= position) - 1, marks);
+            self.tree.mark_path(self.front_of(unknown), marks);
         }
+    }
+
+    /// The front that eliminates an unknown.
+    pub(crate) fn front_of(&self, unknown: u32) -> usize {
+        let position = self.positions[unknown as usize] as usize;
+        self.front_starts.partition_point(|&start| start <= position) - 1
     }
 
     /// Like `entries`, for the transposed matrix. Only an unsymmetric factorisation needs them.

@@ -69,6 +69,23 @@ impl Tree {
         self.parents.len()
     }
 
+    /// The marked fronts, among which must be all their ancestors, and the tree that they form on their own.
+    pub fn pruned(&self, marks: &[bool], entries: impl Fn(usize) -> usize) -> (Vec<u32>, Self) {
+        let fronts: Vec<u32> = (0..self.len() as u32).filter(|&front| marks[front as usize]).collect();
+        let parent = |&front: &u32| match self.parents[front as usize] {
+            NONE => NONE,
+            parent => fronts.partition_point(|&other| other < parent) as u32,
+        };
+        let tree =
+            Self::new(fronts.iter().map(parent).collect(), fronts.iter().map(|&f| entries(f as usize)));
+        (fronts, tree)
+    }
+
+    /// `None` for a root.
+    pub fn parent(&self, front: usize) -> Option<usize> {
+        Some(self.parents[front]).filter(|&parent| parent != NONE).map(|parent| parent as usize)
+    }
+
     /// Marks `front` and its ancestors.
     pub fn mark_path(&self, mut front: usize, marks: &mut [bool]) {
         while marks.get(front) == Some(&false) {

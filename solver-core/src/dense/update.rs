@@ -13,6 +13,8 @@ const COLUMNS: usize = 8;
 pub(crate) struct Update<'a> {
     /// The strips of one triangle, or of two.
     strips: Vec<Buffer<'a>>,
+    /// In their place, the strips that an earlier factorisation kept.
+    kept: &'a [Vec<f64>],
     parent_rows: &'a [u32],
     /// The ends of the runs of consecutive `parent_rows`, cut so that each fits a line.
     run_ends: Vec<u32>,
@@ -26,6 +28,12 @@ impl<'a> Update<'a> {
         for _ in 0..triangles {
             strips.extend(shape.strips().map(|strip| pool.take(strip.values().len())));
         }
+        Self { strips, ..Self::of_kept(parent_rows, &[]) }
+    }
+
+    /// The update that [`Self::keep`] was called on.
+    pub fn of_kept(parent_rows: &'a [u32], kept: &'a [Vec<f64>]) -> Self {
+        let shape = Trapezoid::triangle(parent_rows.len());
         let (mut run_ends, mut start) = (Vec::with_capacity(shape.rows / 2), 0);
         for end in 1..=shape.rows {
             if end - start == LANES || parent_rows.get(end) != Some(&(parent_rows[end - 1] + 1)) {
@@ -33,7 +41,18 @@ impl<'a> Update<'a> {
                 start = end;
             }
         }
-        Self { strips, parent_rows, run_ends }
+        Self { strips: Vec::new(), kept, parent_rows, run_ends }
+    }
+
+    /// A copy of the values that outlives the pool.
+    pub fn keep(&self) -> Vec<Vec<f64>> {
+        let shapes =
+            std::iter::repeat(Trapezoid::triangle(self.parent_rows.len())).flat_map(Trapezoid::strips);
+        self.strips
+            .iter()
+            .zip(shapes)
+            .map(|(values, strip)| values[..strip.values().len()].to_vec())
+            .collect()
     }
 
     pub fn release(&mut self, pool: &Pool<'a>) {
@@ -66,7 +85,9 @@ impl<'a> Update<'a> {
                 while first < end {
                     let count = end.min((first + 1).next_multiple_of(COLUMNS)) - first;
                     let (skipped, height) = (first / STRIP * STRIP, rows.len() - first / STRIP * STRIP);
-                    let source = &self.strips[triangle * rows.len().div_ceil(STRIP) + first / STRIP];
+                    let index = triangle * rows.len().div_ceil(STRIP) + first / STRIP;
+                    let source: &[f64] =
+                        if self.kept.is_empty() { &self.strips[index] } else { &self.kept[index] };
                     let source = &source[(first - skipped) * height..];
                     while run_ends[0] as usize <= first {
                         run_ends = &run_ends[1..];

@@ -2,12 +2,14 @@
 
 mod fallback;
 mod multifrontal;
+mod partial;
 mod scaling;
 mod sweeps;
 
 use std::sync::Arc;
 
 pub(crate) use self::fallback::PivotedLu;
+pub use self::partial::PartialFactor;
 use self::scaling::Scaling;
 use crate::dense::{Pivots, dot, norm};
 use crate::error::require_finite;

@@ -4,6 +4,7 @@
 //! its own update matrix on. The pivot columns are summed and factorised directly in the factor's storage.
 
 use crate::dense::{Pivots, Pool, Strip, Update, eliminate};
+use crate::sparse::Lists;
 use crate::{Analysis, Matrix, Symmetry};
 
 /// Where a front's panel starts in the factor's storage.
@@ -20,14 +21,48 @@ pub(super) fn factorise(
     storage: &mut [f64],
     arena: &mut [f64],
 ) -> Pivots {
-    // A column of the lower triangle is a row of the transpose.
-    let sources = match symmetry {
-        Symmetry::Symmetric => vec![&analysis.entries],
-        Symmetry::Unsymmetric => vec![analysis.mirrored_entries(), &analysis.entries],
-    };
-    let pool = Pool::new(arena);
+    let fronts = Fronts::new(analysis, matrix, symmetry, scale, arena);
     let offset = |front| panel_offset(analysis, symmetry, front);
-    let roots = analysis.tree.ascend(storage, offset, |front, own, children: &mut [(Update, Pivots)]| {
+    let roots =
+        analysis.tree.ascend(storage, offset, |front, own, children| fronts.eliminate(front, own, children));
+    let mut pivots = Pivots::default();
+    roots.iter().for_each(|&(_, root)| pivots.append(root, 0));
+    pivots
+}
+
+/// What the fronts of one factorisation share.
+pub(super) struct Fronts<'a> {
+    analysis: &'a Analysis,
+    matrix: &'a Matrix,
+    sources: Vec<&'a Lists<(u32, u32)>>,
+    scale: &'a [f64],
+    pool: Pool<'a>,
+}
+
+impl<'a> Fronts<'a> {
+    pub fn new(
+        analysis: &'a Analysis,
+        matrix: &'a Matrix,
+        symmetry: Symmetry,
+        scale: &'a [f64],
+        arena: &'a mut [f64],
+    ) -> Self {
+        // A column of the lower triangle is a row of the transpose.
+        let sources = match symmetry {
+            Symmetry::Symmetric => vec![&analysis.entries],
+            Symmetry::Unsymmetric => vec![analysis.mirrored_entries(), &analysis.entries],
+        };
+        Self { analysis, matrix, sources, scale, pool: Pool::new(arena) }
+    }
+
+    /// Overwrites a front's panel, and returns its update with the pivots of its subtree.
+    pub fn eliminate(
+        &self,
+        front: usize,
+        own: &mut [f64],
+        children: &mut [(Update<'a>, Pivots)],
+    ) -> (Update<'a>, Pivots) {
+        let Self { analysis, matrix, sources, scale, pool } = self;
         let (shape, positions) = (analysis.panel(front), analysis.pivots(front));
         shape.for_each_strip(&mut own[..shape.len() * sources.len()], |triangle, strip, values| {
             values.fill(0.0);
@@ -42,16 +77,13 @@ pub(super) fn factorise(
         children.iter().for_each(|&(_, below)| pivots.append(below, 0));
 
         // Forming the product first and adding the children to it saves clearing the buffer.
-        let mut update = Update::new(&analysis.parent_rows[front], sources.len(), &pool);
+        let mut update = Update::new(&analysis.parent_rows[front], sources.len(), pool);
         let add_children = |triangle: usize, strip: Strip, values: &mut [f64]| {
             children.iter().for_each(|(child, _)| child.add_to(triangle, strip, shape.columns, values));
         };
-        let own = eliminate(shape, own, &scale[positions.clone()], &mut update, &pool, add_children);
+        let own = eliminate(shape, own, &scale[positions.clone()], &mut update, pool, add_children);
         pivots.append(own, positions.start);
-        children.iter_mut().for_each(|(child, _)| child.release(&pool));
+        children.iter_mut().for_each(|(child, _)| child.release(pool));
         (update, pivots)
-    });
-    let mut pivots = Pivots::default();
-    roots.iter().for_each(|&(_, root)| pivots.append(root, 0));
-    pivots
+    }
 }

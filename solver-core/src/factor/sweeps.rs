@@ -8,11 +8,29 @@ use rayon::prelude::*;
 use super::Factor;
 use super::multifrontal::panel_offset;
 use crate::Phase;
+use crate::analysis::Tree;
 use crate::dense::Panel;
 
 /// Right-hand sides swept together.
 const BATCH: usize = 32;
 const ROWS_PER_TASK: usize = 1 << 14;
+
+/// The fronts that a sweep visits.
+#[derive(Clone, Copy)]
+pub(super) struct Route<'a> {
+    pub tree: &'a Tree,
+    /// The front behind each node of a pruned tree.
+    pub fronts: Option<&'a [u32]>,
+    /// Where the pivots of each node begin in the vectors.
+    pub starts: &'a [usize],
+}
+
+impl Route<'_> {
+    #[inline]
+    fn front(&self, node: usize) -> usize {
+        self.fronts.map_or(node, |fronts| fronts[node] as usize)
+    }
+}
 
 impl Factor {
     pub(crate) fn panel(&self, front: usize) -> Panel<'_> {
@@ -32,8 +50,9 @@ impl Factor {
                     (0..count).for_each(|vector| row[vector] = batch[vector * size + unknown as usize]);
                 },
             );
-            self.forward(&mut swept, count);
-            self.backward(&mut swept, count);
+            let route = Route { tree: &analysis.tree, fronts: None, starts: &analysis.front_starts };
+            self.forward(route, &mut swept, count);
+            self.backward(route, &mut swept, count);
             analysis.profile.add_flops(Phase::Solve, 4.0 * analysis.factor_entries() as f64 * count as f64);
             for (vector, solution) in batch.chunks_mut(size).enumerate() {
                 self.unpermute(&swept[vector..], count, solution);
@@ -48,14 +67,13 @@ impl Factor {
     }
 
     /// Applies `L⁻¹` to `count` vectors interleaved by position.
-    fn forward(&self, vectors: &mut [f64], count: usize) {
-        let analysis = &*self.analysis;
-        let offset = |front: usize| analysis.front_starts[front] * count;
-        analysis.tree.ascend(vectors, offset, |front, own, children: &mut [Vec<f64>]| {
-            let panel = self.panel(front);
+    pub(super) fn forward(&self, route: Route, vectors: &mut [f64], count: usize) {
+        let offset = |node: usize| route.starts[node] * count;
+        route.tree.ascend(vectors, offset, |node, own, children: &mut [Vec<f64>]| {
+            let panel = self.panel(route.front(node));
             let mut work = spread(own, count, panel.shape.rows);
-            for (&child, passed) in analysis.tree.children[front].iter().zip(children) {
-                self.add_from_child(child as usize, passed, &mut work, panel.shape.rows);
+            for (&child, passed) in route.tree.children[node].iter().zip(children) {
+                self.add_from_child(route.front(child as usize), passed, &mut work, panel.shape.rows);
             }
             panel.forward(&mut work);
             interleave(&work, count, own);
@@ -74,14 +92,15 @@ impl Factor {
     }
 
     /// Applies `(S Uᵀ)⁻¹` to `count` vectors interleaved by position.
-    fn backward(&self, vectors: &mut [f64], count: usize) {
+    pub(super) fn backward(&self, route: Route, vectors: &mut [f64], count: usize) {
         let analysis = &*self.analysis;
-        let offset = |front: usize| analysis.front_starts[front] * count;
-        analysis.tree.descend(
+        let offset = |node: usize| route.starts[node] * count;
+        route.tree.descend(
             vectors,
             offset,
             |_| true,
-            |front, own, parent: Option<&Vec<f64>>| {
+            |node, own, parent: Option<&Vec<f64>>| {
+                let front = route.front(node);
                 let panel = self.panel(front);
                 let mut work = spread(own, count, panel.shape.rows);
                 if let Some(parent) = parent {

@@ -81,7 +81,8 @@ impl Matrix {
         columns.iter().zip(values).map(|(&column, &value)| (column as usize, value))
     }
 
-    pub(crate) fn entry(&self, row: usize, column: usize) -> f64 {
+    /// One entry, which must be in the pattern.
+    pub fn entry(&self, row: usize, column: usize) -> f64 {
         self.values[self.pattern.locate(row, column)]
     }
 

@@ -6,4 +6,5 @@ mod condensation;
 mod factor;
 mod fixture;
 mod hard;
+mod partial;
 mod threads;
