@@ -47,6 +47,11 @@ impl Curve {
         self.scale.displacement = self.scale.displacement.max(point.displacement.abs());
     }
 
+    /// The largest load and displacement so far.
+    pub fn scale(&self) -> Response {
+        self.scale
+    }
+
     /// The curve as it would be with one more point, for its scales.
     pub fn reaching(&self, point: Response) -> Self {
         let mut longer = *self;

@@ -1,5 +1,8 @@
 //! Where a path ends.
 
+use crate::curve::Curve;
+use crate::follower::Control;
+
 /// The condition that ends a path.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -12,6 +15,34 @@ pub enum Goal {
     LoadDrop(f64),
     /// This many steps have been taken.
     Steps(usize),
+}
+
+impl Goal {
+    /// A rough share of the way, given the first and the present gauge.
+    pub(crate) fn progress(
+        self,
+        load_factor: f64,
+        [first, gauge]: [f64; 2],
+        curve: &Curve,
+        steps: usize,
+    ) -> f64 {
+        let share = match self {
+            Self::LoadFactor(target) => load_factor / target,
+            Self::Gauge(target) => (gauge - first) / (target - first),
+            Self::LoadDrop(share) => (1.0 - curve.end.load / curve.peak) / share,
+            Self::Steps(count) => steps as f64 / count as f64,
+        };
+        if share.is_finite() { share.clamp(0.0, 1.0) } else { 0.0 }
+    }
+
+    /// The number of steps that the user has asked for, or zero.
+    pub(crate) fn planned_steps(self, control: Control) -> usize {
+        match (self, control) {
+            (Self::Steps(count), _) => count.min(usize::MAX / 4),
+            (Self::LoadFactor(target), Control::Load(increment)) => (target / increment).min(1e12) as usize,
+            _ => 0,
+        }
+    }
 }
 
 /// A softening tail never quite reaches zero, so this share of the peak counts as no load.

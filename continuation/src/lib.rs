@@ -4,15 +4,19 @@
 //! nothing dissipates, and the dissipation of the material points once something does (Börjesson, Remmers
 //! and Fagerström, "A generalised path-following solver for robust analysis of material failure", 2022).
 //! Unlike that paper it also switches back, and it sizes its steps by the shape of the load curve.
+//!
+//! A [`Settler`] does the same for a [`Settling`] body, whose many softening points call for descent.
 
 mod constraint;
 mod corrector;
 mod curve;
+pub mod descent;
 mod follower;
 mod goal;
 mod increment;
 mod locate;
 mod problem;
+mod settling;
 #[cfg(test)]
 mod tests;
 
@@ -21,3 +25,4 @@ pub use follower::{Control, Follower, PathStep, StepKind, Stop};
 pub use goal::Goal;
 pub use increment::Increment;
 pub use problem::{Evaluation, Failure, Linearisation, Observation, Problem};
+pub use settling::{Bounds, Settled, Settler, Settling};

@@ -7,6 +7,7 @@ mod condense;
 mod embedded_crack;
 mod facet;
 mod geometry;
+mod link;
 mod solid;
 #[cfg(test)]
 mod tests;
@@ -15,4 +16,5 @@ pub use condense::PointResponse;
 pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};
 pub use facet::{FacetShares, facet_shares};
 pub use geometry::{Geometry, Hex8, IntegrationPoint, Quad4, Tet4, Tri3};
+pub use link::{Facet, Freedoms, Link, NodeMotion, Section};
 pub use solid::{Simplex, Solid, SolidSample};

@@ -37,10 +37,20 @@ impl Elastic {
         self.young
     }
 
+    /// Poisson's ratio.
+    pub fn poisson(&self) -> f64 {
+        self.poisson
+    }
+
+    /// The shear modulus.
+    pub fn shear(&self) -> f64 {
+        self.young / (2.0 * (1.0 + self.poisson))
+    }
+
     /// The stiffness in 3D (`None`) or in a plane. Plane strain keeps its out-of-plane stress.
     pub fn moduli(&self, plane: Option<Plane>) -> Moduli {
         let Self { young, poisson } = *self;
-        let shear = young / (2.0 * (1.0 + poisson));
+        let shear = self.shear();
         let (lame, normals) = match plane {
             Some(Plane::Stress) => (young * poisson / (1.0 - poisson * poisson), 2),
             _ => (young * poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson)), 3),

@@ -6,6 +6,7 @@
 mod bracket;
 mod cohesive;
 mod elastic;
+mod link;
 mod parameter;
 mod softening;
 pub mod tensor;
@@ -16,5 +17,6 @@ pub use cohesive::{
     Cohesive, CohesiveResponse, CohesiveState, Contact, JumpMatrix, JumpVector, LocalFailure, Update,
 };
 pub use elastic::{Elastic, Plane};
+pub use link::{LinkLaw, LinkResponse, LinkState, LinkStiffness, Reserve, Resultants, Springs, Unloading};
 pub use parameter::{ParameterError, positive};
 pub use softening::{Softening, SofteningCurve};

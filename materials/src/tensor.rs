@@ -62,7 +62,8 @@ pub fn largest_principal(stress: &Voigt, dimension: usize) -> (f64, Vector) {
     (value, direction * direction[direction.iamax()].signum())
 }
 
+/// A stress as a matrix.
 #[inline]
-fn as_matrix(s: &Voigt) -> Matrix3<f64> {
+pub fn as_matrix(s: &Voigt) -> Matrix3<f64> {
     Matrix3::new(s[0], s[3], s[5], s[3], s[1], s[4], s[5], s[4], s[2])
 }

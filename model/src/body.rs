@@ -1,13 +1,17 @@
-//! The solid cells and their nodes, renumbered so that neighbours in space are neighbours in memory.
+//! The cells of the body and their nodes, renumbered so that neighbours in space are neighbours in memory.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
-use snapback_elements::{CrackLaw, Simplex, Solid};
+use snapback_elements::{CrackLaw, Freedoms, Section, Simplex, Solid};
 use snapback_materials::tensor::Vector;
+use snapback_materials::{Elastic, LinkLaw};
+use snapback_mesh::voronoi::Tessellation;
 use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
 
-use crate::description::Dof;
+use crate::description::{Dof, LatticeLink, LatticeMass, Scatter};
+use crate::network::Network;
+use crate::scatter::strength_factors;
 
 /// Marks a node or cell of the user's mesh that is not in the body.
 const ABSENT: u32 = u32::MAX;
@@ -15,11 +19,58 @@ const ABSENT: u32 = u32::MAX;
 /// The properties that the cells of one part share.
 #[derive(Debug, Clone)]
 pub(crate) struct Part {
+    pub kind: Kind,
+    /// The thickness of a bar or beam is its area.
     pub solid: Solid,
+    pub elastic: Elastic,
     pub young: f64,
     pub density: Option<f64>,
+    /// For a solid.
     pub crack: Option<CrackLaw>,
+    /// For any other kind.
+    pub link_law: LinkLaw,
+    pub scatter: Option<Scatter>,
     pub material: String,
+}
+
+/// The element of a part.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Kind {
+    Solid,
+    Lattice {
+        link: LatticeLink,
+        mass: LatticeMass,
+        is_plane_strain: bool,
+    },
+    Bar,
+    /// `up` and `levers` are `None` where the user leaves them to the element.
+    Beam {
+        section: Section,
+        up: Option<Vector>,
+        levers: [Option<f64>; 3],
+    },
+}
+
+impl Kind {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Solid => "solid",
+            Self::Lattice { .. } => "lattice",
+            Self::Bar => "bar",
+            Self::Beam { .. } => "beam",
+        }
+    }
+}
+
+/// The part of a side that a node carries, thickness included.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Share {
+    pub node: u32,
+    pub area: f64,
+    /// The area as a vector.
+    pub outward: Vector,
+    /// From the node to where the load acts.
+    pub offset: Vector,
 }
 
 /// Consecutive cells of one shape and part, so that kernels are chosen once for all of them.
@@ -62,10 +113,16 @@ pub(crate) struct Side {
 }
 
 pub(crate) struct Body {
-    /// Only the solid cells and their nodes, with the user's labels.
+    /// Only the cells of parts and their nodes, with the user's labels.
     pub mesh: Mesh,
     pub adjacency: Adjacency,
+    /// That of the space.
     pub dimension: usize,
+    pub freedoms: Freedoms,
+    /// The links, unless the body is a solid.
+    pub network: Option<Network>,
+    /// For a solid, the factor on each cell's strength. Empty if no material has scatter.
+    strengths: Vec<f64>,
     pub parts: Vec<Part>,
     pub blocks: Vec<Block>,
     /// Thickness included.
@@ -76,7 +133,7 @@ pub(crate) struct Body {
 
 impl Body {
     /// `cells` pairs cells of the user's mesh with their parts.
-    pub fn new(user: &Mesh, cells: &[(u32, usize)], parts: Vec<Part>) -> Self {
+    pub fn new(user: &Mesh, cells: &[(u32, usize)], parts: Vec<Part>, dimension: usize) -> Self {
         let mut used = vec![false; user.points().len()];
         cells.iter().flat_map(|&(cell, _)| user.nodes(cell)).for_each(|&node| used[node as usize] = true);
         let centroids: Vec<[f64; 3]> = cells.par_iter().map(|&(cell, _)| user.centroid(cell)).collect();
@@ -108,10 +165,21 @@ impl Body {
         let volume = |(cell, &position): (usize, &u32)| {
             mesh.cell_measure(cell as u32) * parts[cells[position as usize].1].solid.thickness()
         };
+        let turns = parts.iter().any(|part| matches!(part.kind, Kind::Lattice { .. } | Kind::Beam { .. }));
+        let is_scattered = parts.iter().any(|part| part.crack.and(part.scatter).is_some());
+        let cell_parts = cell_order.iter().map(|&position| cells[position as usize].1);
         Self {
+            strengths: if is_scattered { strength_factors(&parts, cell_parts) } else { Vec::new() },
+            freedoms: match (dimension, turns) {
+                (2, false) => Freedoms::Plane,
+                (2, true) => Freedoms::PlaneTurning,
+                (_, false) => Freedoms::Space,
+                (_, true) => Freedoms::SpaceTurning,
+            },
+            network: None,
             volumes: cell_order.par_iter().enumerate().map(volume).collect(),
             adjacency: Adjacency::new(&mesh, &(0..cells.len() as u32).collect::<Vec<_>>()),
-            dimension: mesh.dimension(),
+            dimension,
             mesh,
             parts,
             blocks,
@@ -129,7 +197,32 @@ impl Body {
     }
 
     pub fn unknown_count(&self) -> usize {
-        self.node_count() * self.dimension
+        self.node_count() * self.freedoms.width()
+    }
+
+    /// Whether the cells are lines.
+    pub fn is_frame(&self) -> bool {
+        self.mesh.dimension() == 1
+    }
+
+    pub fn can_crack(&self) -> bool {
+        self.parts.iter().any(|part| part.crack.is_some() || part.link_law.can_break())
+    }
+
+    /// The factor on the strength of a solid cell.
+    #[inline]
+    #[allow(dead_code)]
+    pub fn strength_factor(&self, cell: u32) -> f64 {
+        self.strengths.get(cell as usize).copied().unwrap_or(1.0)
+    }
+
+    /// The node itself, or the one whose cell of the lattice has absorbed it.
+    pub fn owner(&self, node: u32) -> u32 {
+        self.tessellation().map_or(node, |cells| cells.cells[node as usize].owner)
+    }
+
+    pub fn tessellation(&self) -> Option<&Tessellation> {
+        self.network.as_ref()?.tessellation.as_ref()
     }
 
     pub fn node_from_user(&self, node: u32) -> Option<u32> {
@@ -142,33 +235,44 @@ impl Body {
 
     /// The named unknowns that every node has.
     pub fn dofs(&self) -> &'static [Dof] {
-        &Dof::ALL[..self.dimension]
+        match self.freedoms {
+            Freedoms::PlaneTurning => &[Dof::Ux, Dof::Uy, Dof::Rz],
+            others => &Dof::ALL[..others.width()],
+        }
     }
 
     /// The unknowns of a node, in the order of [`Self::dofs`].
     #[inline]
     pub fn unknowns(&self, node: u32) -> Range<usize> {
-        node as usize * self.dimension..(node as usize + 1) * self.dimension
+        let width = self.freedoms.width();
+        node as usize * width..(node as usize + 1) * width
     }
 
     /// The index of a node's unknown, which must be among [`Self::dofs`].
     pub fn unknown(&self, node: u32, dof: Dof) -> usize {
-        self.unknowns(node).start + dof as usize
+        self.unknowns(node).start + (dof as usize).min(self.freedoms.width() - 1)
     }
 
     pub fn node_and_dof(&self, unknown: usize) -> (u32, Dof) {
-        ((unknown / self.dimension) as u32, self.dofs()[unknown % self.dimension])
+        let width = self.freedoms.width();
+        ((unknown / width) as u32, self.dofs()[unknown % width])
     }
 
-    /// A node's entries of a global vector.
+    /// A node's translation or force in a global vector.
     #[inline]
     pub fn at_node(&self, values: &[f64], node: u32) -> Vector {
-        let values = &values[self.unknowns(node)];
-        Vector::new(values[0], values[1], values.get(2).copied().unwrap_or(0.0))
+        self.freedoms.read(values, node)[0]
     }
 
     pub fn add_at_node(&self, values: &mut [f64], node: u32, vector: &Vector) {
-        values[self.unknowns(node)].iter_mut().zip(vector).for_each(|(value, part)| *value += part);
+        let translations = &mut values[self.unknowns(node)][..self.dimension];
+        translations.iter_mut().zip(vector).for_each(|(value, part)| *value += part);
+    }
+
+    /// Adds a force that acts at `offset` from its node.
+    pub fn add_force(&self, values: &mut [f64], node: u32, force: &Vector, offset: &Vector) {
+        let [sum, moment] = self.freedoms.read(values, node);
+        self.freedoms.write(&[sum + force, moment + offset.cross(force)], &mut values[self.unknowns(node)]);
     }
 
     #[inline]
@@ -235,6 +339,34 @@ impl Body {
         self.side_nodes(side).enumerate().map(move |(corner, node)| {
             (node, shares.measures[corner] * thickness, shares.normals[corner] * thickness.copysign(outward))
         })
+    }
+
+    /// How a uniform load on a side reaches the nodes: in a lattice, through the cells that the side bounds.
+    pub fn load_shares(&self, side: Side) -> Vec<Share> {
+        let corners = self.side_shares(side).map(|(node, area, outward)| Share {
+            node: self.owner(node),
+            area,
+            outward,
+            offset: self.point(node) - self.point(self.owner(node)),
+        });
+        let Some(Tessellation { borders, .. }) = self.tessellation().filter(|_| self.across(side).is_none())
+        else {
+            return corners.collect();
+        };
+        let normal = corners.map(|share| share.outward).sum::<Vector>().normalize();
+        let (wanted, thickness) = ((side.cell, side.index as u32), self.part(side.cell).solid.thickness());
+        let first = borders.partition_point(|border| (border.simplex, border.side) < wanted);
+        let own = borders[first..].iter().take_while(|border| (border.simplex, border.side) == wanted);
+        own.map(|border| {
+            let (node, area) = (border.node, border.area * thickness);
+            Share {
+                node,
+                area,
+                outward: area * normal,
+                offset: Vector::from(border.centroid) - self.point(node),
+            }
+        })
+        .collect()
     }
 
     /// A point as messages show it.

@@ -1,6 +1,11 @@
 //! The energy ledger. No term is the remainder of the others, so their balance can expose a false solution.
 
+use snapback_continuation::Response;
+
 use crate::results::Energy;
+
+/// The share of the body's energy scale below which a new stage's load curve says nothing.
+const LEAST_SCALE: f64 = 0.1;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Ledger {
@@ -17,20 +22,36 @@ pub(crate) struct NodalState {
 }
 
 impl NodalState {
-    /// Moves on to the next state, whose forces act on `loaded` only, and returns the work that they do.
-    pub fn advance(&mut self, displacements: &[f64], forces: &[f64], loaded: &[usize]) -> f64 {
-        let mut work = 0.0;
-        for &unknown in loaded {
+    /// The work on the way to the next state, whose forces act on `loaded` only.
+    pub fn work(&self, displacements: &[f64], forces: &[f64], loaded: &[usize]) -> f64 {
+        loaded.iter().fold(0.0, |work, &unknown| {
             let mean_force = 0.5 * (self.forces[unknown] + forces[unknown]);
-            work += mean_force * (displacements[unknown] - self.displacements[unknown]);
-            self.forces[unknown] = forces[unknown];
-        }
+            work + mean_force * (displacements[unknown] - self.displacements[unknown])
+        })
+    }
+
+    /// Moves on to the next state, and returns the work.
+    pub fn advance(&mut self, displacements: &[f64], forces: &[f64], loaded: &[usize]) -> f64 {
+        let work = self.work(displacements, forces, loaded);
+        loaded.iter().for_each(|&unknown| self.forces[unknown] = forces[unknown]);
         self.displacements.copy_from_slice(displacements);
         work
     }
 }
 
 impl Ledger {
+    /// The least load and displacement that mean anything, on a load curve that starts with this slope.
+    pub fn least_scale(&self, slope: f64) -> Response {
+        let energy = 2.0 * self.largest_stored;
+        if !slope.is_normal() {
+            return Response::default();
+        }
+        Response {
+            load: LEAST_SCALE * (energy * slope).sqrt(),
+            displacement: LEAST_SCALE * (energy / slope).sqrt(),
+        }
+    }
+
     /// Books the work of a step, and the totals that the cells report at its end.
     pub fn book(&mut self, work: f64, stored: f64, dissipated: f64) {
         self.energy.external_work += work;

@@ -5,11 +5,14 @@
 mod body;
 mod cracks;
 mod description;
+mod engine;
 mod equations;
 mod error;
 mod ledger;
 mod model;
+mod network;
 mod results;
+mod scatter;
 mod setup;
 mod simulation;
 mod stiffness;

@@ -4,8 +4,8 @@ use snapback_mesh::Mesh;
 use snapback_solver_core::Profile;
 
 use crate::body::Body;
-use crate::description::Description;
-use crate::error::{InputError, RunError};
+use crate::description::{Description, Scheme};
+use crate::error::{InputError, Key, RunError};
 use crate::results::Size;
 use crate::setup::monitors::Monitor;
 use crate::setup::parts::{build_body, check_space};
@@ -25,14 +25,15 @@ pub struct Model {
     pub(crate) stages: Vec<Stage>,
     /// Whether work that has not changed may be kept from one iteration to the next.
     pub(crate) reuse: bool,
+    pub(crate) scheme: Scheme,
 }
 
 impl Model {
     /// Checks everything that can be checked without a factorisation.
     pub fn new(mesh: Mesh, description: &Description) -> Result<Self, InputError> {
-        check_space(&mesh, description.space)?;
-        let sets = Sets::new(&mesh, &description.sets)?;
-        let body = build_body(&mesh, &sets, description)?;
+        check_space(&mesh, description)?;
+        let sets = Sets::new(&mesh, &description.sets, description.space.dimension())?;
+        let mut body = build_body(&mesh, &sets, description)?;
         let regions = Regions { user: &mesh, sets: &sets, body: &body };
         let monitors = description
             .monitors
@@ -40,6 +41,13 @@ impl Model {
             .map(|(name, given)| Monitor::new(&regions, name, given))
             .collect::<Result<Vec<_>, _>>()?;
         let stages = build_stages(&regions, description, &monitors)?;
+        if let Some(mut network) = body.network.take() {
+            network.grip(&body, &stages[stages.len() - 1].loading.grips);
+            body.network = Some(network);
+        } else if description.solver.scheme.is_some() {
+            let key = Key::new("solver").at("scheme");
+            return Err(key.error("`scheme` applies only to lattices, bars and beams; remove it"));
+        }
         let result_cells = sets.all_cells().to_vec();
         let mut result_places = vec![0; result_cells.len()];
         for (place, cell) in (0..).zip(result_cells.iter().filter_map(|&cell| body.cell_from_user(cell))) {
@@ -53,6 +61,7 @@ impl Model {
             monitors,
             stages,
             reuse: description.solver.reuse.unwrap_or(true),
+            scheme: description.solver.scheme.unwrap_or_default(),
         })
     }
 
@@ -78,7 +87,23 @@ impl Model {
 
     /// Whether any part has a material that can crack.
     pub fn can_crack(&self) -> bool {
-        self.body.parts.iter().any(|part| part.crack.is_some())
+        self.body.can_crack()
+    }
+
+    /// For a lattice, calls `visit` with each node of [`Self::mesh`] that has a cell, and the corners of that cell:
+    /// a polygon in two dimensions, and in three the points of a convex hull.
+    pub fn visit_voronoi_cells(&self, mut visit: impl FnMut(u32, &[[f64; 3]])) {
+        let Some(tessellation) = self.body.tessellation() else { return };
+        let mut user_nodes = vec![0; self.body.node_count()];
+        for user in 0..self.mesh.points().len() as u32 {
+            self.body.node_from_user(user).into_iter().for_each(|node| user_nodes[node as usize] = user);
+        }
+        tessellation.cell_outlines(&self.body.mesh, |node, points| visit(user_nodes[node as usize], points));
+    }
+
+    /// What the user should know of a model that runs all the same.
+    pub fn warnings(&self) -> Vec<String> {
+        self.body.network.iter().filter_map(|network| network.snap_back_warning(&self.body)).collect()
     }
 
     /// The number of stages.

@@ -61,7 +61,7 @@ impl Energy {
 pub struct Event {
     /// The step that it belongs to.
     pub step: usize,
-    /// `crack-opened`, `control-switched`, `jump` or `stage-ended`.
+    /// `warning`, `crack-opened`, `control-switched`, `jump` or `stage-ended`.
     pub kind: &'static str,
     /// The same in words, with the place.
     pub message: String,
@@ -73,6 +73,8 @@ pub struct Event {
 pub struct Fields {
     /// For every node of the mesh.
     pub displacement: Vec<[f64; 3]>,
+    /// For every node of the mesh. Empty if nodes do not turn.
+    pub rotation: Vec<[f64; 3]>,
     /// The mean stress of each cell: xx, yy, zz, xy, yz, xz.
     pub stress: Vec<[f64; 6]>,
     /// The normal opening of each cell's crack. Empty if no material can crack.
@@ -83,13 +85,13 @@ pub struct Fields {
     pub facets: Vec<CrackFacet>,
 }
 
-/// The piece of a crack inside one cell.
+/// The piece of a crack inside one cell, or the facet or section of a link that has softened.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct CrackFacet {
-    /// The number of its crack, from 1.
+    /// The number of its crack, from 1. It is 0 for a link that still has half of its strength.
     pub crack: usize,
-    /// Two points of a segment, or three or four of a polygon, undeformed.
+    /// One point in a bar or beam, two of a segment, or those of a polygon; undeformed.
     pub points: Vec<[f64; 3]>,
     /// The displacement of each point, midway between the two faces.
     pub displacement: Vec<[f64; 3]>,
@@ -101,6 +103,8 @@ pub struct CrackFacet {
     pub sliding: f64,
     /// The traction on the face whose outward normal is `normal`.
     pub traction: [f64; 3],
+    /// The share of its strength that it has lost.
+    pub damage: f64,
 }
 
 /// The size of a model, known before anything is factorised.

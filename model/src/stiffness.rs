@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use snapback_materials::LinkStiffness;
 use snapback_solver_core::{
     Analysis, Assembler, Matrix, Phase, Profile, SolveError, Symmetry, available_memory_bytes,
 };
@@ -33,12 +34,28 @@ pub(crate) fn analyse(assembler: &Assembler, profile: &Profile) -> Result<Arc<An
     Analysis::with_profile(assembler.pattern(), profile).map(Arc::new)
 }
 
+/// Orders the pattern, and refuses a model whose factor would not fit.
+pub(crate) fn analyse_within_memory(
+    assembler: &Assembler,
+    model: &Model,
+    profile: &Profile,
+) -> Result<Arc<Analysis>, RunError> {
+    let analysis = analyse(assembler, profile).map_err(|error| explain(&model.body, &error))?;
+    let needed = size(assembler, model, &analysis).memory_bytes;
+    match available_memory_bytes().filter(|&available| available < needed) {
+        Some(available) => Err(RunError::Memory { needed, available }),
+        None => Ok(analysis),
+    }
+}
+
 pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) -> Size {
     // The matrix with its pattern and ordering; the two meshes, adjacency and fields on their way out; and
     // the nodal vectors. The plain method keeps a tangent beside the stiffness.
     let bytes_per_entry = if model.reuse { 16 } else { 24 };
     const BYTES_PER_CELL: u64 = 300;
     const BYTES_PER_UNKNOWN: u64 = 100;
+    // A link with its facet, forces and state, and its share of the steps that descent remembers.
+    const BYTES_PER_LINK: u64 = 1000;
     let body = &model.body;
     let laws = || body.parts.iter().filter_map(|part| part.crack);
     let needs_lu = !model.reuse && laws().any(|law| !law.is_symmetric());
@@ -48,6 +65,7 @@ pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) ->
         factor_entries: analysis.factor_entries(),
         memory_bytes: analysis.peak_bytes(if needs_lu { Symmetry::Unsymmetric } else { Symmetry::Symmetric })
             + bytes_per_entry * matrix_entries
+            + BYTES_PER_LINK * body.network.as_ref().map_or(0, |network| network.links.len() as u64)
             + BYTES_PER_CELL * body.cell_count() as u64
             + BYTES_PER_UNKNOWN * body.unknown_count() as u64,
     }
@@ -56,13 +74,23 @@ pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) ->
 pub(crate) fn assembler(body: &Body) -> Assembler {
     let node_offsets: Vec<u32> =
         (0..=body.node_count() as u32).map(|node| body.unknowns(node).start as u32).collect();
+    if let Some(network) = &body.network {
+        let offsets: Vec<u32> = (0..=network.links.len() as u32).map(|link| 2 * link).collect();
+        return Assembler::new(&node_offsets, &offsets, network.whole.ends.as_flattened());
+    }
     let cells = body.cell_count();
     let offsets: Vec<u32> = (0..=cells).map(|cell| body.mesh.connectivity(0..cell).len() as u32).collect();
     Assembler::new(&node_offsets, &offsets, body.mesh.connectivity(0..cells))
 }
 
-/// Adds the stiffness of every cell to `matrix`.
+/// Adds the stiffness of every cell or link to `matrix`.
 pub(crate) fn assemble(body: &Body, assembler: &Assembler, matrix: &mut Matrix) {
+    if let Some(network) = &body.network {
+        return assembler.assemble(0..network.links.len(), matrix, |index, local| {
+            let link = &network.links[index];
+            link.stiffness(&LinkStiffness::elastic(&link.springs), network.freedoms, local);
+        });
+    }
     for block in &body.blocks {
         let solid = &body.parts[block.part].solid;
         with_geometry!(block.shape, |G, N| {

@@ -1,4 +1,4 @@
-//! The two field files, as VTK's own reader sees them.
+//! The field files, as VTK's own reader sees them.
 
 use std::path::Path;
 
@@ -42,6 +42,7 @@ struct OnCracks {
     sliding: Vec<f64>,
     normal: Vec<[f64; 3]>,
     traction: Vec<[f64; 3]>,
+    damage: Vec<f64>,
     crack: Vec<f64>,
 }
 
@@ -96,6 +97,7 @@ fn every_step_of_a_cracking_strip_is_the_closed_form() {
             );
             assert!(near(facets.normal[facet][0].abs(), 1.0, 1.0));
             assert!(near(facets.traction[facet][0], stress * facets.normal[facet][0], strength));
+            assert!(near(facets.damage[facet], opening / critical, 1.0));
             assert_eq!(facets.crack[facet], 1.0);
         }
     }

@@ -174,21 +174,16 @@ impl Follower {
 
     /// A rough share of the way to the goal.
     pub fn progress(&self) -> f64 {
-        let share = match self.goal {
-            _ if self.finished => 1.0,
-            Goal::LoadFactor(target) => self.load_factor / target,
-            Goal::Gauge(target) => {
-                (self.here.observation.gauge - self.first_gauge) / (target - self.first_gauge)
-            }
-            Goal::LoadDrop(share) => (1.0 - self.curve.end.load / self.curve.peak) / share,
-            Goal::Steps(count) => self.steps as f64 / count as f64,
-        };
-        if share.is_finite() { share.clamp(0.0, 1.0) } else { 0.0 }
+        if self.finished {
+            return 1.0;
+        }
+        let gauges = [self.first_gauge, self.here.observation.gauge];
+        self.goal.progress(self.load_factor, gauges, &self.curve, self.steps)
     }
 
     /// Takes and commits one step. After an error the problem's committed state is that of the last step.
     pub fn step(&mut self, problem: &mut impl Problem) -> Result<PathStep, Stop> {
-        if self.commits >= MOST_STEPS.max(4 * self.planned_steps()) {
+        if self.commits >= MOST_STEPS.max(4 * self.goal.planned_steps(self.control)) {
             return Err(Stop::TooManySteps);
         }
         if matches!(self.mode, Mode::Dissipating(_)) && self.has_collapsed() {
@@ -229,14 +224,6 @@ impl Follower {
         match self.elastic_step(corrector, elastic)? {
             Some(accepted) => Ok(accepted),
             None => self.dissipating_step(corrector, None),
-        }
-    }
-
-    fn planned_steps(&self) -> usize {
-        match (self.goal, self.control) {
-            (Goal::Steps(count), _) => count.min(usize::MAX / 4),
-            (Goal::LoadFactor(target), Control::Load(increment)) => (target / increment).min(1e12) as usize,
-            _ => 0,
         }
     }
 

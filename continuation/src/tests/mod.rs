@@ -1,6 +1,7 @@
 //! Path-following on equations with no mesh.
 
 mod bar;
+mod descent;
 mod truss;
 
 use crate::{Control, Follower, Goal, PathStep, Problem, Stop};

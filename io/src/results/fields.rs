@@ -1,4 +1,4 @@
-//! The fields of a run as two time series, compressed and written on a thread of their own.
+//! The fields of a run as time series, compressed and written on a thread of their own.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -30,11 +30,12 @@ impl FieldWriter {
         let files = Files {
             body: folder.join(ResultsFolder::FIELDS),
             cracks: model.can_crack().then(|| folder.join(ResultsFolder::CRACKS)),
+            voronoi: folder.join(ResultsFolder::VORONOI),
         };
-        let grid = Grid::from_mesh(model.mesh(), model.result_cells());
+        let (grid, cells) = (Grid::from_mesh(model.mesh(), model.result_cells()), voronoi_cells(model));
         let (sender, frames) = sync_channel(WAITING_STEPS);
         let thread =
-            thread::Builder::new().name("output".to_owned()).spawn(move || files.write(grid, frames));
+            thread::Builder::new().name("output".to_owned()).spawn(move || files.write(grid, cells, frames));
         let thread = thread.map_err(|error| WriteError::new(folder, error))?;
         Ok(Self { running: Some((sender, thread)), outcome: Ok(()) })
     }
@@ -73,12 +74,35 @@ struct Files {
     body: PathBuf,
     /// `None` if no material can crack.
     cracks: Option<PathBuf>,
+    /// Written for a lattice only.
+    voronoi: PathBuf,
+}
+
+/// The cells of a lattice, and the node of each.
+fn voronoi_cells(model: &Model) -> (Grid, Vec<u32>) {
+    let (mut grid, mut nodes, is_solid) = (Grid::default(), Vec::new(), model.mesh().dimension() == 3);
+    model.visit_voronoi_cells(|node, points| {
+        if is_solid {
+            grid.add_hull(points)
+        } else {
+            grid.add_polygon(points)
+        }
+        nodes.push(node);
+    });
+    (grid, nodes)
 }
 
 impl Files {
-    fn write(&self, grid: Grid, frames: Receiver<Frame>) -> Result<(), WriteError> {
+    fn write(
+        &self,
+        grid: Grid,
+        (cells, nodes): (Grid, Vec<u32>),
+        frames: Receiver<Frame>,
+    ) -> Result<(), WriteError> {
         let mut body = Series::fixed(&self.body, &grid).map_err(at(&self.body))?;
-        drop(grid);
+        let voronoi = (!nodes.is_empty()).then(|| Series::fixed(&self.voronoi, &cells));
+        let mut voronoi = voronoi.transpose().map_err(at(&self.voronoi))?;
+        drop((grid, cells));
         let mut cracks = match &self.cracks {
             Some(path) => Some((Series::changing(path).map_err(at(path))?, path)),
             None => None,
@@ -88,8 +112,12 @@ impl Files {
             if let Some((series, path)) = &mut cracks {
                 append_cracks(series, time, &fields.facets).map_err(at(path))?;
             }
+            if let Some(series) = &mut voronoi {
+                append_cells(series, time, &fields, &nodes).map_err(at(&self.voronoi))?;
+            }
         }
         body.close().map_err(at(&self.body))?;
+        voronoi.map_or(Ok(()), Series::close).map_err(at(&self.voronoi))?;
         cracks.map_or(Ok(()), |(series, path)| series.close().map_err(at(path)))
     }
 }
@@ -104,7 +132,17 @@ fn append_body(series: &mut Series, time: f64, fields: &Fields, can_crack: bool)
         on_cells.push(Field::scalars("crack_opening", &fields.crack_opening));
         on_cells.push(Field::scalars("dissipation", &fields.dissipation));
     }
-    series.append(time, &[Field::vectors("displacement", &fields.displacement)], &on_cells)
+    let mut on_points = vec![Field::vectors("displacement", &fields.displacement)];
+    if !fields.rotation.is_empty() {
+        on_points.push(Field::vectors("rotation", &fields.rotation));
+    }
+    series.append(time, &on_points, &on_cells)
+}
+
+/// A cell is rigid, so one value serves all its points, in a fraction of the room.
+fn append_cells(series: &mut Series, time: f64, fields: &Fields, nodes: &[u32]) -> io::Result<()> {
+    let displacement: Vec<[f64; 3]> = nodes.iter().map(|&node| fields.displacement[node as usize]).collect();
+    series.append(time, &[], &[Field::vectors("displacement", &displacement)])
 }
 
 fn append_cracks(series: &mut Series, time: f64, facets: &[CrackFacet]) -> io::Result<()> {
@@ -123,6 +161,7 @@ fn append_cracks(series: &mut Series, time: f64, facets: &[CrackFacet]) -> io::R
             Field::scalars("sliding", &each(facets, |facet| facet.sliding)),
             Field::vectors("normal", &each(facets, |facet| facet.normal)),
             Field::vectors("traction", &each(facets, |facet| facet.traction)),
+            Field::scalars("damage", &each(facets, |facet| facet.damage)),
             Field::scalars("crack", &each(facets, |facet| facet.crack as i64)),
         ],
     )

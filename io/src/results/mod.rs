@@ -41,14 +41,16 @@ impl ResultsFolder {
     pub const FIELDS: &str = "results.vtkhdf";
     /// The cracks as geometry.
     pub const CRACKS: &str = "cracks.vtkhdf";
+    /// The cells of a lattice.
+    pub const VORONOI: &str = "voronoi.vtkhdf";
     /// How the run ended.
     pub const SUMMARY: &str = "summary.json";
     /// The phases of a profiled run.
     pub const TRACE: &str = "trace.json";
     /// A JSON file until it is complete.
     const PARTIAL: &str = ".snapback-partial";
-    const OWN_FILES: [&str; 6] =
-        [Self::HISTORY, Self::FIELDS, Self::CRACKS, Self::SUMMARY, Self::TRACE, Self::PARTIAL];
+    const OWN_FILES: [&str; 7] =
+        [Self::HISTORY, Self::FIELDS, Self::CRACKS, Self::VORONOI, Self::SUMMARY, Self::TRACE, Self::PARTIAL];
 
     /// A file in the folder that a new run would replace.
     pub fn existing_file(path: &Path) -> Option<&'static str> {

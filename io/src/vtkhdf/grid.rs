@@ -40,6 +40,16 @@ impl Grid {
             4 => cell_type(Shape::Quad4),
             _ => POLYGON,
         };
+        self.add_apart(cell_type, points);
+    }
+
+    /// Adds a solid cell with points of its own: their convex hull.
+    pub fn add_hull(&mut self, points: &[[f64; 3]]) {
+        const CONVEX_POINT_SET: u8 = 41;
+        self.add_apart(CONVEX_POINT_SET, points);
+    }
+
+    fn add_apart(&mut self, cell_type: u8, points: &[[f64; 3]]) {
         let first = self.points.len() as i64;
         self.points.extend_from_slice(points);
         self.push(cell_type, first..self.points.len() as i64);

@@ -50,6 +50,15 @@ softening_curves! {
 /// The share of the strength that a broken crack keeps, so that its compliance stays finite.
 const RESIDUAL_STRENGTH: f64 = 1e-9;
 
+/// A point of a curve, with its units.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SofteningPoint {
+    pub traction: f64,
+    pub slope: f64,
+    /// The area under the curve up to this opening.
+    pub work: f64,
+}
+
 /// A softening curve with its units.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Softening {
@@ -78,6 +87,12 @@ impl Softening {
         self.fracture_energy
     }
 
+    /// The same curve and fracture energy at `factor` times the strength.
+    #[inline]
+    pub fn strengthened(&self, factor: f64) -> Self {
+        Self { strength: factor * self.strength, ..*self }
+    }
+
     /// `fracture_energy / strength`, the scale of openings.
     pub fn characteristic_opening(&self) -> f64 {
         self.fracture_energy / self.strength
@@ -85,17 +100,30 @@ impl Softening {
 
     /// The traction on first reaching this opening.
     pub fn traction(&self, opening: f64) -> f64 {
-        self.strength * self.unit_point(opening).traction.max(RESIDUAL_STRENGTH)
+        self.point(opening).traction
     }
 
     /// The derivative of [`Self::traction`].
     pub fn slope(&self, opening: f64) -> f64 {
-        let point = self.unit_point(opening);
-        if point.traction > RESIDUAL_STRENGTH {
-            point.slope * self.strength / self.characteristic_opening()
-        } else {
-            0.0
+        self.point(opening).slope
+    }
+
+    /// Traction, slope and work for the price of one.
+    #[inline]
+    pub(crate) fn point(&self, opening: f64) -> SofteningPoint {
+        let UnitPoint { traction, slope, work } = self.unit_point(opening);
+        let slope = if traction > RESIDUAL_STRENGTH { slope } else { 0.0 };
+        SofteningPoint {
+            traction: self.strength * traction.max(RESIDUAL_STRENGTH),
+            slope: slope * self.strength / self.characteristic_opening(),
+            work: self.fracture_energy * work,
         }
+    }
+
+    /// Whether a crack carries nothing any more at this point.
+    #[inline]
+    pub(crate) fn is_spent_at(&self, point: &SofteningPoint) -> bool {
+        point.traction <= self.strength * RESIDUAL_STRENGTH
     }
 
     /// Whether a crack that has been this wide carries nothing any more.
@@ -115,6 +143,7 @@ impl Softening {
         0.5 * self.strength * (point.traction - point.slope * opening / self.characteristic_opening())
     }
 
+    #[inline]
     fn unit_point(&self, opening: f64) -> UnitPoint {
         self.curve.at(opening / self.characteristic_opening())
     }

@@ -2,6 +2,7 @@
 
 mod cohesive;
 mod elastic;
+mod link;
 mod softening;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -37,7 +37,7 @@ impl Cracks {
         if crossings.len() == 4 {
             crossings.swap(2, 3);
         }
-        let normal = cut.element.normal();
+        let (normal, softening) = (cut.element.normal(), cut.law.softening());
         let opening = jump.dot(normal);
         CrackFacet {
             crack: cut.crack + 1,
@@ -47,6 +47,8 @@ impl Cracks {
             opening: cut.committed.crack.jump[0],
             sliding: (jump - opening * normal).norm(),
             traction: traction.into(),
+            damage: 1.0
+                - softening.traction(cut.committed.crack.state.largest_opening) / softening.strength(),
         }
     }
 }

@@ -4,7 +4,7 @@ use snapback_materials::tensor::Vector;
 
 use super::regions::{Region, Regions};
 use super::{check_dof, vector};
-use crate::body::{Body, Side, with_geometry};
+use crate::body::{Body, Share, Side, with_geometry};
 use crate::description::{Dof, Load, Support};
 use crate::error::{InputError, Key};
 
@@ -32,6 +32,7 @@ impl Grips {
     pub fn of_supports(regions: &Regions, supports: &[Support]) -> Result<Self, InputError> {
         let body = regions.body;
         let mut grips = Self { held: vec![false; body.unknown_count()], ..Self::default() };
+        body.network.iter().flat_map(|network| &network.idle).for_each(|&unknown| grips.held[unknown] = true);
         for (index, support) in supports.iter().enumerate() {
             let key = Key::new("supports").at(index);
             let region = regions.get(&key.at("on"), &support.on)?;
@@ -43,10 +44,15 @@ impl Grips {
             for (index, &dof) in support.fix.iter().enumerate() {
                 check_dof(&key.at("fix").at(index), body, dof, dof.name())?;
                 region.nodes.iter().for_each(|&node| grips.held[body.unknown(node, dof)] = true);
+                grips.hold_turns(body, &region, dof);
             }
             grips.add(body, &region);
         }
         Ok(grips)
+    }
+
+    fn hold_turns(&mut self, body: &Body, region: &Region, dof: Dof) {
+        region.turns_held_with(body, dof).into_iter().for_each(|unknown| self.held[unknown] = true);
     }
 
     fn add(&mut self, body: &Body, region: &Region) {
@@ -89,6 +95,9 @@ impl Loading {
                 loading.grips.add(body, &region);
             }
             prescribe(body, &key, load, &region, supported, &mut motions)?;
+            for dof in Dof::ALL.into_iter().filter(|&dof| load.motion(dof).is_some()) {
+                loading.grips.hold_turns(body, &region, dof);
+            }
             loading.add_forces(body, &key, load, &region)?;
         }
 
@@ -119,20 +128,23 @@ impl Loading {
                     key.error(format!("`{}` is prescribed here too; give one of the two", dof.name()))
                 );
             }
-            let shares: Vec<(u32, f64)> = if region.faces.is_empty() {
-                region.nodes.iter().map(|&node| (node, 1.0)).collect()
+            let shares: Vec<Share> = if region.faces.is_empty() {
+                region.nodes.iter().map(|&node| Share { node, area: 1.0, ..Share::default() }).collect()
             } else {
-                region
-                    .faces
-                    .iter()
-                    .flat_map(|&side| body.side_shares(side))
-                    .map(|(node, area, _)| (node, area))
-                    .collect()
+                region.faces.iter().flat_map(|&side| body.load_shares(side)).collect()
             };
-            let sum: f64 = shares.iter().map(|(_, share)| share).sum();
-            shares
-                .into_iter()
-                .for_each(|(node, share)| self.forces[body.unknown(node, dof)] += total * share / sum);
+            let sum: f64 = shares.iter().map(|share| share.area).sum();
+            for Share { node, area, offset, .. } in shares {
+                match dof as usize {
+                    axis @ 0..3 => body.add_force(
+                        &mut self.forces,
+                        node,
+                        &Vector::ith(axis, total * area / sum),
+                        &offset,
+                    ),
+                    _ => self.forces[body.unknown(node, dof)] += total * area / sum,
+                }
+            }
         }
         if let Some(pressure) = load.pressure {
             let key = key.at("pressure");
@@ -142,17 +154,15 @@ impl Loading {
                     "the set has faces inside the body, where pressure has no direction; use `traction`",
                 ));
             }
-            for (node, _, outward) in sides.into_iter().flat_map(|side| body.side_shares(side)) {
-                body.add_at_node(&mut self.forces, node, &(-pressure * outward));
+            for share in sides.into_iter().flat_map(|side| body.load_shares(side)) {
+                body.add_force(&mut self.forces, share.node, &(-pressure * share.outward), &share.offset);
             }
         }
         if let Some(traction) = &load.traction {
             let key = key.at("traction");
             let traction = vector(&key, traction, body.dimension)?;
-            for (node, area, _) in
-                surface(body, &key, region)?.into_iter().flat_map(|side| body.side_shares(side))
-            {
-                body.add_at_node(&mut self.forces, node, &(area * traction));
+            for share in surface(body, &key, region)?.into_iter().flat_map(|side| body.load_shares(side)) {
+                body.add_force(&mut self.forces, share.node, &(share.area * traction), &share.offset);
             }
         }
         if let Some(gravity) = &load.gravity {
@@ -170,21 +180,36 @@ impl Loading {
         gravity: &Vector,
     ) -> Result<(), InputError> {
         if region.cells.is_empty() {
-            return Err(
-                key.error("the set has no solid cells to weigh; name one that has, or leave out `on`")
-            );
+            return Err(key.error("the set has no cells to weigh; name one that has, or leave out `on`"));
         }
+        let mut densities = vec![0.0; body.cell_count()];
         for &cell in &region.cells {
             let part = body.part(cell);
             let density = part.density.ok_or_else(|| {
                 key.error(format!("gravity needs a mass; add `density` to the material `{}`", part.material))
             })?;
+            if body.network.is_some() {
+                densities[cell as usize] = density;
+                continue;
+            }
             with_geometry!(body.block(cell).shape, |G, N| {
                 let volumes = part.solid.volume_shares::<G, N>(&body.corners(cell as usize));
                 for (&node, volume) in body.mesh.nodes(cell).iter().zip(volumes) {
                     body.add_at_node(&mut self.forces, node, &(density * volume * gravity));
                 }
             });
+        }
+        if let Some(network) = &body.network {
+            for (link, &cell) in network.cells.iter().enumerate() {
+                for (node, volume, offset) in network.halves(body, link) {
+                    body.add_force(
+                        &mut self.forces,
+                        node,
+                        &(densities[cell as usize] * volume * gravity),
+                        &offset,
+                    );
+                }
+            }
         }
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! From a description to a checked model. Every error names its key in the model file.
 
+mod kinds;
 pub(crate) mod loads;
+mod materials;
 pub(crate) mod monitors;
 pub(crate) mod parts;
 pub(crate) mod regions;
@@ -30,8 +32,9 @@ fn check_dof(key: &Key, body: &Body, dof: Dof, name: &str) -> Result<(), InputEr
     }
     let valid: Vec<&str> = body.dofs().iter().map(|dof| dof.name()).collect();
     Err(key.error(format!(
-        "`{name}` does not apply: the nodes of a {}d solid have only the unknowns {}",
+        "`{name}` does not apply: the nodes of a {}d {} have only the unknowns {}",
         body.dimension,
+        body.parts[0].kind.name(),
         valid.join(", ")
     )))
 }

@@ -1,30 +1,27 @@
-//! Materials and parts: which law and section each cell has, and whether the cells are sound.
+//! Which part each cell has, and whether the cells are sound.
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
-use snapback_elements::{CrackFormulation, CrackLaw, Geometry, Solid};
+use snapback_elements::Geometry;
 use snapback_materials::tensor::Vector;
-use snapback_materials::{Elastic, ParameterError, Softening, positive};
 use snapback_mesh::{Mesh, Shape};
 
+use super::kinds::part;
+use super::materials::Material;
 use super::sets::Sets;
 use crate::body::{Body, Part, SOLID_SHAPES, with_geometry};
-use crate::description::{self, BulkLaw, Description, Element, Space};
+use crate::description::{Description, Element};
 use crate::error::{InputError, Key, suggest};
+use crate::network::Network;
 
 /// A cell whose volume is below this share of the cube on its longest edge is flat.
 const FLAT: f64 = 1e-12;
 
-struct Material {
-    elastic: Elastic,
-    density: Option<f64>,
-    crack: Option<CrackLaw>,
-}
-
-pub(crate) fn check_space(mesh: &Mesh, space: Space) -> Result<(), InputError> {
+pub(crate) fn check_space(mesh: &Mesh, description: &Description) -> Result<(), InputError> {
     let key = Key::new("space");
-    let (wanted, found) = (space.dimension(), mesh.dimension());
-    if mesh.cell_count() == 0 || found != wanted {
+    let (wanted, found) = (description.space.dimension(), mesh.dimension());
+    let is_frame = found == 1 && description.parts.iter().any(|part| part.element.is_slender());
+    if mesh.cell_count() == 0 || found != wanted && !is_frame {
         let cure = if found > wanted {
             "write space = \"3d\""
         } else {
@@ -48,13 +45,19 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
     let materials = description
         .materials
         .iter()
-        .map(|(name, given)| Ok((name.as_str(), material(&Key::new("materials").at(name), given)?)))
+        .map(|(name, given)| Ok((name.as_str(), Material::new(name, given)?)))
         .collect::<Result<IndexMap<_, _>, InputError>>()?;
 
     let (mut parts, mut part_of) = (Vec::new(), vec![None; mesh.cell_count()]);
     for (index, given) in description.parts.iter().enumerate() {
         let key = Key::new("parts").at(index);
-        let part = part(&key, given, &materials, description.space)?;
+        let name = given.material.as_str();
+        let material = materials.get(name).ok_or_else(|| {
+            key.at("material")
+                .error(format!("there is no material `{name}`; {}", suggest(name, materials.keys().copied())))
+        })?;
+        check_company(&key.at("element"), mesh, given.element, description.parts[0].element)?;
+        let part = part(&key, given, material, description.space)?;
         let key = key.at("on");
         let cells = sets.get(&key, &given.on)?.members.cells.iter();
         let mut cells = cells.filter(|&&cell| mesh.shape(cell).dimension() == mesh.dimension()).peekable();
@@ -63,7 +66,7 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
             return Err(key.error(format!("the set `{name}` has no {dimension}d cells; name a set that has")));
         }
         for &cell in cells {
-            check_shape(&key, mesh, cell, &part)?;
+            check_shape(&key, mesh, cell, given.element, &part)?;
             if let Some(other) = part_of[cell as usize].replace(index) {
                 let (label, name) = (mesh.cell_label(cell), &description.parts[other].on);
                 return Err(key.error(format!(
@@ -82,77 +85,45 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
         Ok((cell, part_of[cell as usize].ok_or_else(missing)?))
     };
     let cells = sets.all_cells().iter().map(with_part).collect::<Result<Vec<_>, InputError>>()?;
-    let body = Body::new(mesh, &cells, parts);
+    let mut body = Body::new(mesh, &cells, parts, description.space.dimension());
     check_cells(&body)?;
+    if description.parts.iter().any(|part| part.element != Element::Solid) {
+        body.network = Some(Network::new(&body)?);
+    }
     Ok(body)
 }
 
-fn at(key: &Key) -> impl Fn(ParameterError) -> InputError {
-    move |error| key.at(error.name).error(error.to_string())
-}
-
-fn material(key: &Key, given: &description::Material) -> Result<Material, InputError> {
-    let BulkLaw::Elastic = given.law;
-    Ok(Material {
-        elastic: Elastic::new(given.young, given.poisson).map_err(at(key))?,
-        density: given.density.map(|density| positive("density", density)).transpose().map_err(at(key))?,
-        crack: given.crack.as_ref().map(|crack| crack_law(&key.at("crack"), crack)).transpose()?,
-    })
-}
-
-fn crack_law(key: &Key, given: &description::Crack) -> Result<CrackLaw, InputError> {
-    let friction = given.friction.unwrap_or(0.0);
-    if friction > 0.0 && given.formulation != CrackFormulation::Unsymmetric {
-        return Err(key.at("friction").error(
-            "friction needs the true pressure on the crack, which only one formulation has; add \
-             formulation = \"unsymmetric\"",
-        ));
+/// A body is a solid, a lattice, or a frame of bars and beams.
+fn check_company(key: &Key, mesh: &Mesh, element: Element, first: Element) -> Result<(), InputError> {
+    let name = element.name();
+    if element.is_slender() != (mesh.dimension() == 1) {
+        let cure = if element.is_slender() { "a mesh of lines alone" } else { "a mesh of areas or volumes" };
+        return Err(
+            key.error(format!("the mesh's cells are {}d, but a {name} needs {cure}", mesh.dimension()))
+        );
     }
-    let softening =
-        Softening::new(given.softening, given.strength, given.fracture_energy).map_err(at(key))?;
-    CrackLaw::new(given.formulation, softening, given.shear_ratio.unwrap_or(1.0), friction).map_err(at(key))
-}
-
-fn part(
-    key: &Key,
-    given: &description::Part,
-    materials: &IndexMap<&str, Material>,
-    space: Space,
-) -> Result<Part, InputError> {
-    let Element::Solid = given.element;
-    let name = given.material.as_str();
-    let material = materials.get(name).ok_or_else(|| {
-        key.at("material")
-            .error(format!("there is no material `{name}`; {}", suggest(name, materials.keys().copied())))
-    })?;
-    let only_plane =
-        |name: &str| key.at(name).error(format!("`{name}` applies only to 2d models; remove it"));
-    match (space, given.plane, given.thickness) {
-        (Space::Plane, None, _) => {
-            return Err(key.at("plane").error("a 2d solid needs plane = \"stress\" or plane = \"strain\""));
-        }
-        (Space::Solid, Some(_), _) => return Err(only_plane("plane")),
-        (Space::Solid, _, Some(_)) => return Err(only_plane("thickness")),
-        _ => {}
+    if element != first && !element.is_slender() {
+        return Err(
+            key.error(format!("a {name} cannot share a body with a {}; use one for all parts", first.name()))
+        );
     }
-    let thickness = positive("thickness", given.thickness.unwrap_or(1.0)).map_err(at(key))?;
-    Ok(Part {
-        solid: Solid::new(material.elastic.moduli(given.plane), thickness),
-        young: material.elastic.young(),
-        density: material.density,
-        crack: material.crack,
-        material: name.to_owned(),
-    })
+    Ok(())
 }
 
-fn check_shape(key: &Key, mesh: &Mesh, cell: u32, part: &Part) -> Result<(), InputError> {
+fn check_shape(key: &Key, mesh: &Mesh, cell: u32, element: Element, part: &Part) -> Result<(), InputError> {
     let shape = mesh.shape(cell);
     let refuse =
         |why: String| Err(key.error(format!("cell {} is a {}, {why}", mesh.cell_label(cell), shape.name())));
-    if !SOLID_SHAPES.contains(&shape) {
-        let known = SOLID_SHAPES.map(Shape::name).join(", ");
+    let shapes: &[Shape] = match element {
+        Element::Solid => &SOLID_SHAPES,
+        Element::Lattice => &[Shape::Tri3, Shape::Tet4],
+        Element::Bar | Element::Beam => &[Shape::Line2],
+    };
+    if !shapes.contains(&shape) {
+        let (name, known) =
+            (element.name(), Vec::from_iter(shapes.iter().map(|shape| shape.name())).join(", "));
         return refuse(format!(
-            "but a solid must be one of {known}; mesh with first-order cells of those shapes"
+            "but a {name} must be one of {known}; mesh with first-order cells of those shapes"
         ));
     }
     if part.crack.is_some() && !matches!(shape, Shape::Tri3 | Shape::Tet4) {
@@ -165,7 +136,7 @@ fn check_shape(key: &Key, mesh: &Mesh, cell: u32, part: &Part) -> Result<(), Inp
 }
 
 fn check_cells(body: &Body) -> Result<(), InputError> {
-    for block in &body.blocks {
+    for block in body.blocks.iter().filter(|block| block.shape != Shape::Line2) {
         let unsound = with_geometry!(block.shape, |G, N| {
             block.cells.clone().into_par_iter().find_first(|&cell| !is_sound::<G, N>(&body.corners(cell)))
         });

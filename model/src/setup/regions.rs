@@ -4,11 +4,17 @@ use snapback_mesh::Mesh;
 
 use super::sets::Sets;
 use crate::body::{Body, Side};
+use crate::description::Dof;
 use crate::error::{InputError, Key};
 
+/// A unit normal within this of an axis, or of a plane, is taken to lie in it.
+const ALIGNED: f64 = 1e-6;
+
 pub(crate) struct Region {
-    /// Sorted.
+    /// Those that have unknowns of their own; sorted.
     pub nodes: Vec<u32>,
+    /// All nodes, with those that a lattice has absorbed; sorted.
+    corners: Vec<u32>,
     pub cells: Vec<u32>,
     /// The faces that the set has as such. A list of nodes has none.
     pub faces: Vec<Side>,
@@ -28,16 +34,25 @@ impl Regions<'_> {
         let in_body = |&node: &u32| {
             body.node_from_user(node).ok_or_else(|| {
                 key.error(format!(
-                    "node {} of the set `{name}` belongs to no solid cell; embed its point or curve in the \
+                    "node {} of the set `{name}` belongs to no cell of the body; embed its point or curve in the \
                      meshed surface or volume",
                     user.node_label(node)
                 ))
             })
         };
-        let mut nodes = set.members.nodes.iter().map(in_body).collect::<Result<Vec<u32>, _>>()?;
-        nodes.sort_unstable();
+        let mut corners = set.members.nodes.iter().map(in_body).collect::<Result<Vec<u32>, _>>()?;
+        corners.sort_unstable();
+        let mut nodes: Vec<u32> = corners.iter().copied().filter(|&node| body.owner(node) == node).collect();
+        if nodes.is_empty() {
+            nodes.extend(corners.iter().map(|&node| body.owner(node)));
+            nodes.sort_unstable();
+            nodes.dedup();
+        }
         let cells = set.members.cells.iter().filter_map(|&cell| body.cell_from_user(cell)).collect();
-        let mut region = Region { nodes, cells, faces: Vec::new() };
+        let mut region = Region { nodes, corners, cells, faces: Vec::new() };
+        if body.is_frame() {
+            return Ok(region);
+        }
 
         if set.is_box {
             region.faces = region.covered_boundary(body);
@@ -67,7 +82,33 @@ impl Regions<'_> {
 impl Region {
     /// The region's own faces, or else the boundary that its nodes cover.
     pub fn surface(&self, body: &Body) -> Vec<Side> {
-        if self.faces.is_empty() { self.covered_boundary(body) } else { self.faces.clone() }
+        if self.faces.is_empty() && !body.is_frame() {
+            self.covered_boundary(body)
+        } else {
+            self.faces.clone()
+        }
+    }
+
+    /// The rotations that holding `dof` holds too. A lattice's cells are rigid, so a face that is held flat cannot tilt.
+    pub fn turns_held_with(&self, body: &Body, dof: Dof) -> Vec<usize> {
+        if !body.dofs().contains(&Dof::Rz) || dof as usize >= 3 {
+            return Vec::new();
+        }
+        let mut turns = Vec::new();
+        for share in self.surface(body).into_iter().flat_map(|side| body.load_shares(side)) {
+            let normal = share.outward / share.area;
+            let is_along_face = normal[dof as usize].abs() < ALIGNED;
+            let is_held = |axis: usize| {
+                if is_along_face { normal[axis].abs() > 1.0 - ALIGNED } else { axis != dof as usize }
+            };
+            let axes = (0..3).filter(|&axis| is_held(axis)).map(|axis| Dof::ALL[3 + axis]);
+            if self.nodes.binary_search(&share.node).is_ok() {
+                turns.extend(
+                    axes.filter(|turn| body.dofs().contains(turn)).map(|turn| body.unknown(share.node, turn)),
+                );
+            }
+        }
+        turns
     }
 
     /// Whether a force on the region gives a stress that grows without bound as the mesh is refined.
@@ -81,9 +122,9 @@ impl Region {
 
     fn covered(&self, body: &Body, wanted: impl Fn(Side) -> bool) -> Vec<Side> {
         let mut sides = Vec::new();
-        for &node in &self.nodes {
+        for &node in &self.corners {
             // Each side is taken at its lowest node, so once.
-            let belongs = |other: u32| other >= node && self.nodes.binary_search(&other).is_ok();
+            let belongs = |other: u32| other >= node && self.corners.binary_search(&other).is_ok();
             sides.extend(
                 body.sides_at(node).filter(|&side| wanted(side) && body.side_nodes(side).all(belongs)),
             );

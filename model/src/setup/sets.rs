@@ -25,7 +25,11 @@ pub(crate) struct Sets<'a> {
 }
 
 impl<'a> Sets<'a> {
-    pub fn new(mesh: &'a Mesh, rules: &'a IndexMap<String, SetRule>) -> Result<Self, InputError> {
+    pub fn new(
+        mesh: &'a Mesh,
+        rules: &'a IndexMap<String, SetRule>,
+        dimension: usize,
+    ) -> Result<Self, InputError> {
         let listed = |members| NamedSet { members, is_box: false };
         let mut named: IndexMap<&str, NamedSet> =
             mesh.sets().iter().map(|(name, set)| (name.as_str(), listed(Cow::Borrowed(set)))).collect();
@@ -36,7 +40,7 @@ impl<'a> Sets<'a> {
             if name == "all" || named.contains_key(name.as_str()) {
                 return Err(key.error(format!("the mesh already has a set `{name}`; choose another name")));
             }
-            let members = Cow::Owned(select(mesh, &all, rule, &key)?);
+            let members = Cow::Owned(select(mesh, dimension, &all, rule, &key)?);
             added.push((name.as_str(), NamedSet { members, is_box: matches!(rule, SetRule::Box(_)) }));
         }
         named.insert("all", listed(Cow::Owned(all)));
@@ -71,8 +75,7 @@ fn highest_dimension(mesh: &Mesh) -> Set {
 }
 
 /// Rules that go by position see only the nodes of `all`, since meshers also save construction points.
-fn select(mesh: &Mesh, all: &Set, rule: &SetRule, key: &Key) -> Result<Set, InputError> {
-    let dimension = mesh.dimension();
+fn select(mesh: &Mesh, dimension: usize, all: &Set, rule: &SetRule, key: &Key) -> Result<Set, InputError> {
     let [low, high] = mesh.bounds().map(Vector::from);
     let tolerance = PLACE_TOLERANCE * (high - low).norm();
     let point = |node: u32| Vector::from(mesh.points()[node as usize]);

@@ -26,7 +26,7 @@ pub(crate) fn build_stages(
         return Err(Key::new("stages").error("there is no stage; add [[stages]] with its `loads`"));
     }
     let supports = Grips::of_supports(regions, &description.supports)?;
-    let can_crack = regions.body.parts.iter().any(|part| part.crack.is_some());
+    let can_crack = regions.body.can_crack();
     let mut stages: Vec<Stage> = Vec::new();
     for (index, given) in description.stages.iter().enumerate() {
         let key = Key::new("stages").at(index);

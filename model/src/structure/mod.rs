@@ -5,9 +5,7 @@ mod problem;
 
 use std::sync::Arc;
 
-use snapback_solver_core::{
-    Analysis, Matrix, Profile, SolveError, available_memory_bytes, release_freed_memory,
-};
+use snapback_solver_core::{Analysis, Matrix, Profile, SolveError, release_freed_memory};
 
 use crate::cracks::{Cracks, Front, Starts};
 use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
@@ -15,7 +13,7 @@ use crate::error::RunError;
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::setup::stages::Stage;
-use crate::stiffness::{Stiffness, analyse, explain, size};
+use crate::stiffness::{Stiffness, analyse_within_memory, explain};
 use crate::stresses::{Stresses, Survey};
 
 /// What lasts from one stage to the next.
@@ -131,11 +129,7 @@ impl<'m> Structure<'m> {
     pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
         let (body, stage) = (&model.body, &model.stages[0]);
         let stiffness = Stiffness::new(body, profile);
-        let analysis = analyse(&stiffness.assembler, profile).map_err(|error| explain(body, &error))?;
-        let needed = size(&stiffness.assembler, model, &analysis).memory_bytes;
-        if let Some(available) = available_memory_bytes().filter(|&available| available < needed) {
-            return Err(RunError::Memory { needed, available });
-        }
+        let analysis = analyse_within_memory(&stiffness.assembler, model, profile)?;
         drop(stiffness.assembler);
         release_freed_memory();
         let mut state = State::new(model, profile, analysis, &stiffness.matrix);

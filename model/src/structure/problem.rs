@@ -13,8 +13,6 @@ use crate::stresses::Survey;
 const TOLERANCE: f64 = 1e-6;
 /// The noise in a residual, over stiffness times displacement.
 const ROUND_OFF: f64 = 1e-14;
-/// The share of the body's energy scale below which a new stage's load curve says nothing.
-const LEAST_SCALE: f64 = 0.1;
 
 impl Problem for Structure<'_> {
     fn size(&self) -> usize {
@@ -62,14 +60,7 @@ impl Problem for Structure<'_> {
     }
 
     fn least_scale(&self) -> Response {
-        let energy = 2.0 * self.state.ledger.largest_stored;
-        if !self.scales.slope.is_normal() {
-            return Response::default();
-        }
-        Response {
-            load: LEAST_SCALE * (energy * self.scales.slope).sqrt(),
-            displacement: LEAST_SCALE * (energy / self.scales.slope).sqrt(),
-        }
+        self.state.ledger.least_scale(self.scales.slope)
     }
 
     fn observe(&mut self) -> Result<Observation, Failure> {

@@ -26,6 +26,7 @@ struct Report {
     matrix_entries: u64,
     factor_entries: u64,
     memory_bytes: u64,
+    warnings: Vec<String>,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<(), Error> {
@@ -44,6 +45,7 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
         matrix_entries: size.matrix_entries,
         factor_entries: size.factor_entries,
         memory_bytes: size.memory_bytes,
+        warnings: model.warnings(),
     };
     if arguments.json {
         return print_json(&report);
@@ -62,5 +64,6 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
         let expectations = counted(verification.expectations.len(), "expected value");
         rows.push(("Verify", format!("{expectations}, {}", counted(verification.variants.len(), "variant"))));
     }
+    rows.extend(report.warnings.into_iter().map(|warning| ("Warning", warning)));
     print(&format!("{}\nNo mistakes found in {}.", labelled(rows), path.display()))
 }

@@ -26,6 +26,8 @@ pub fn summary(outcome: &Outcome) -> String {
         ("", time_by_phase(outcome)),
     ]);
     rows.extend(summary.peak_memory_bytes.map(|peak| ("Memory", bytes(peak))));
+    let warnings = summary.events.iter().filter(|event| event.kind == "warning");
+    rows.extend(warnings.map(|warning| ("Warning", warning.message.clone())));
     let cracks = if summary.cracks > 0 { format!(" and {}", ResultsFolder::CRACKS) } else { String::new() };
     rows.extend([
         ("Results", outcome.folder.display().to_string()),

@@ -1,0 +1,299 @@
+//! Path-following by descent, for bodies in which many points soften at once.
+//!
+//! Newton's method cycles there, and the path branches at every step. So each step minimises the body's energy
+//! instead, under two bounds: on the rise of the load factor, and on the dissipation. While the second is idle the
+//! step is a plain load step. Where it binds, the load factor gives way, which follows a snap-back. A minimum
+//! always exists, and of several branches it picks a stable one.
+
+mod sizing;
+
+use crate::curve::{Curve, Response};
+use crate::follower::{Control, PathStep, StepKind, Stop};
+use crate::goal::{Goal, has_dropped};
+use crate::problem::Failure;
+use sizing::{FIRST_LENGTH, Stride};
+
+/// Far above what any path has needed; it only guarantees an end.
+const MOST_STEPS: usize = 20_000;
+const MOST_TRIES: usize = 12;
+const MOST_REFINEMENTS: usize = 5;
+/// A gauge is met to this share of its value, or of its distance from the start.
+const LANDING_TOLERANCE: f64 = 1e-9;
+const ROUGH_LANDING: f64 = 1e-6;
+/// Below this share of the peak, a body that moves away from its target has failed for good.
+const COLLAPSE: f64 = 0.01;
+/// A path that has gone this many times as far as to its first softening is going nowhere.
+const FAR: f64 = 1e7;
+
+/// The bounds of one step.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The load factor rises by at most this.
+    pub load_change: f64,
+    /// The step dissipates at most this. One of the two bounds is met.
+    pub dissipation: f64,
+    /// The step should be like this multiple of the last one that settled, committed or not. Zero if there is none.
+    pub repeat: f64,
+}
+
+/// A state of equilibrium, as a step from the committed one.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Settled {
+    /// The change of the load factor.
+    pub load_change: f64,
+    /// The energy that the step dissipates.
+    pub dissipation: f64,
+    /// Whether that, and not the load factor, is at its bound.
+    pub is_capped: bool,
+    /// The point on the load curve.
+    pub response: Response,
+    /// The quantity that [`Goal::Gauge`] watches.
+    pub gauge: f64,
+    /// The external work since the body was unloaded.
+    pub work: f64,
+    /// The part of it that is neither stored nor dissipated.
+    pub imbalance: f64,
+}
+
+/// A body that can find a minimum of its energy.
+pub trait Settling {
+    /// Whether the load factor prescribes the displacement of the load curve, and not its load.
+    fn is_displaced(&self) -> bool;
+
+    /// The committed state, as a step of zero.
+    fn committed(&self) -> Settled;
+
+    /// Loads and displacements this small mean nothing yet, given what the body already carries.
+    fn least_scale(&self) -> Response;
+
+    /// While the body is linear: how far the load factor can rise before anything softens. It may be infinite.
+    fn linear_reach(&self) -> Option<f64>;
+
+    /// Makes a stable state within these bounds the trial state.
+    fn settle(&mut self, bounds: Bounds) -> Result<Settled, Failure>;
+
+    /// Accepts the trial state.
+    fn commit(&mut self);
+
+    /// The number of linear solves so far.
+    fn solves(&self) -> usize;
+}
+
+/// Traces one path of a [`Settling`] body, from its committed state and a load factor of zero.
+#[derive(Debug, Clone)]
+pub struct Settler {
+    control: Control,
+    goal: Goal,
+    curve: Curve,
+    here: Settled,
+    first_gauge: f64,
+    load_factor: f64,
+    largest_work: f64,
+    /// The last step that was not linear, and the displacement at which the first of them began.
+    stride: Option<Stride>,
+    softened_at: Option<f64>,
+    /// Committed steps, without and with substeps.
+    steps: usize,
+    commits: usize,
+    finished: bool,
+}
+
+impl Settler {
+    /// Prepares to follow the path from the committed state.
+    pub fn new(body: &impl Settling, control: Control, goal: Goal) -> Self {
+        let here = body.committed();
+        Self {
+            control,
+            goal,
+            curve: Curve::new(here.response, body.least_scale()),
+            here,
+            first_gauge: here.gauge,
+            load_factor: 0.0,
+            largest_work: here.work,
+            stride: None,
+            softened_at: None,
+            steps: 0,
+            commits: 0,
+            finished: goal == Goal::Gauge(here.gauge) || goal == Goal::Steps(0),
+        }
+    }
+
+    /// Whether the goal has been reached.
+    pub fn is_finished(&self) -> bool {
+        self.finished
+    }
+
+    /// The largest load so far.
+    pub fn peak_load(&self) -> f64 {
+        self.curve.peak
+    }
+
+    /// A rough share of the way to the goal.
+    pub fn progress(&self) -> f64 {
+        if self.finished {
+            return 1.0;
+        }
+        self.goal.progress(self.load_factor, [self.first_gauge, self.here.gauge], &self.curve, self.steps)
+    }
+
+    /// Takes and commits one step. After an error the body's committed state is that of the last step.
+    pub fn step(&mut self, body: &mut impl Settling) -> Result<PathStep, Stop> {
+        if self.commits >= MOST_STEPS.max(4 * self.goal.planned_steps(self.control)) {
+            return Err(Stop::TooManySteps);
+        }
+        let solves = body.solves();
+        let (settled, kind) = match body.linear_reach() {
+            Some(reach) => (self.linear_step(body, reach)?, StepKind::LoadFactor),
+            None => self.softening_step(body)?,
+        };
+        body.commit();
+
+        self.load_factor += settled.load_change;
+        let reaches = |target: f64| self.load_factor >= (1.0 - 1e-12) * target;
+        let at_goal = match self.goal {
+            Goal::LoadFactor(target) => reaches(target),
+            _ => self.excess(&settled).is_some_and(|excess| excess >= -ROUGH_LANDING),
+        };
+        let is_substep = !at_goal && self.next_multiple().is_some_and(|multiple| !reaches(multiple));
+        self.curve.extend(settled.response);
+        (self.here, self.largest_work) = (settled, self.largest_work.max(settled.work));
+        self.commits += 1;
+        self.steps += usize::from(!is_substep);
+        self.finished = match self.goal {
+            Goal::LoadFactor(_) | Goal::Gauge(_) => at_goal,
+            Goal::LoadDrop(share) => !is_substep && has_dropped(self.curve.end.load, self.curve.peak, share),
+            Goal::Steps(count) => self.steps >= count,
+        };
+        Ok(PathStep { load_factor: self.load_factor, kind, iterations: body.solves() - solves, is_substep })
+    }
+
+    /// Goes straight to the first softening, or to a target.
+    fn linear_step(&self, body: &mut impl Settling, reach: f64) -> Result<Settled, Stop> {
+        let mut settle =
+            |load_change| body.settle(Bounds { load_change, dissipation: f64::INFINITY, repeat: 0.0 });
+        let mut change = reach.min(self.room());
+        if let Some(before) = self.excess(&self.here) {
+            let probe = change.min(1.0);
+            let rise = self.excess(&settle(probe)?).unwrap_or(before) - before;
+            change =
+                change.min(if rise > 1e-12 * before.abs() { -before * probe / rise } else { f64::INFINITY });
+        }
+        match self.goal {
+            _ if change.is_finite() => Ok(settle(change)?),
+            Goal::Steps(_) => Ok(settle(1.0)?),
+            _ => Err(Stop::Unreachable),
+        }
+    }
+
+    fn softening_step(&mut self, body: &mut impl Settling) -> Result<(Settled, StepKind), Stop> {
+        self.refuse_to_wander(body.is_displaced())?;
+        let (mut stride, mut refinements) = (self.stride, 0);
+        let (mut first_length, mut may_fall) = (FIRST_LENGTH, false);
+        let mut reason = "the steps do not get short enough".to_owned();
+        for _ in 0..MOST_TRIES {
+            let mut bounds = self.bounds(stride.as_ref(), first_length, body.is_displaced());
+            if may_fall {
+                (bounds.dissipation, bounds.repeat) = (f64::INFINITY, 0.0);
+            }
+            let settled = match body.settle(bounds) {
+                Ok(settled) => settled,
+                Err(Failure::Retry(why)) => {
+                    stride.iter_mut().for_each(|stride| stride.ratio *= 0.3);
+                    (reason, first_length) = (why, 0.3 * first_length);
+                    continue;
+                }
+                Err(fatal) => return Err(fatal.into()),
+            };
+            let tried = Stride::new(self, &settled);
+            if self.control != Control::Auto && settled.is_capped && settled.load_change <= 0.0 {
+                if !body.is_displaced() {
+                    return Err(Stop::NoEquilibrium("the load is more than the body can carry".to_owned()));
+                }
+                (stride, may_fall) = (None, true);
+                continue;
+            }
+            if let Some(cut) = self.cut(&settled).filter(|_| refinements < MOST_REFINEMENTS && !may_fall) {
+                (stride, refinements) = (Some(Stride { ratio: cut, ..tried }), refinements + 1);
+                continue;
+            }
+            let kind = self.kind(&settled, body.is_displaced());
+            let settled = self.land(body, settled)?;
+            let next =
+                Stride { ratio: self.growth(&settled, refinements > 0), ..Stride::new(self, &settled) };
+            self.stride = Some(next).filter(|_| kind != StepKind::Jump);
+            return Ok((settled, kind));
+        }
+        Err(Stop::NoEquilibrium(reason))
+    }
+
+    fn refuse_to_wander(&mut self, is_displaced: bool) -> Result<(), Stop> {
+        let Response { load, displacement } = self.curve.end;
+        let first = *self.softened_at.get_or_insert(self.curve.scale().displacement);
+        let receding = self.stride.is_some_and(|stride| match self.goal {
+            Goal::LoadFactor(_) => !is_displaced && stride.load_change < 0.0,
+            Goal::Gauge(target) => {
+                stride.chord.displacement > 0.0 && stride.gauge_change * (target - self.first_gauge) < 0.0
+            }
+            _ => false,
+        });
+        if receding && load.abs() < COLLAPSE * self.curve.peak {
+            return Err(Stop::Collapsed);
+        }
+        let is_open_ended = !matches!(self.goal, Goal::LoadFactor(_) | Goal::Steps(_));
+        if is_open_ended && first > 0.0 && displacement.abs() > FAR * first {
+            return Err(if load.abs() < COLLAPSE * self.curve.peak {
+                Stop::Collapsed
+            } else {
+                Stop::Unreachable
+            });
+        }
+        Ok(())
+    }
+
+    /// Shortens a step that has passed the gauge's target until it ends there.
+    fn land(&self, body: &mut impl Settling, passed: Settled) -> Result<Settled, Failure> {
+        let (Some(before), Some(after)) = (self.excess(&self.here), self.excess(&passed)) else {
+            return Ok(passed);
+        };
+        let (mut low, mut high, mut last) = ((0.0, before), (1.0, after), (1.0, passed));
+        let mut excess = after.max(0.0);
+        for tries in 0..MOST_TRIES {
+            if excess.abs() <= if tries < 4 { LANDING_TOLERANCE } else { ROUGH_LANDING } {
+                break;
+            }
+            let share = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
+            let bounds = self.bounds(
+                Some(&Stride { ratio: share, ..Stride::new(self, &passed) }),
+                0.0,
+                body.is_displaced(),
+            );
+            last = (share, body.settle(Bounds { repeat: share / last.0, ..bounds })?);
+            let previous = std::mem::replace(&mut excess, self.excess(&last.1).unwrap_or(0.0));
+            let (moved, other) = if excess < 0.0 { (&mut low, &mut high) } else { (&mut high, &mut low) };
+            *moved = (share, excess);
+            if tries > 0 && previous * excess > 0.0 {
+                other.1 *= 0.5;
+            }
+        }
+        Ok(last.1)
+    }
+
+    /// For a gauge: negative before its target and positive beyond it, without units.
+    fn excess(&self, settled: &Settled) -> Option<f64> {
+        let Goal::Gauge(value) = self.goal else { return None };
+        let way = value - self.first_gauge;
+        Some((settled.gauge - value) / way.abs().max(value.abs()).copysign(way))
+    }
+
+    fn next_multiple(&self) -> Option<f64> {
+        let Control::Load(increment) = self.control else { return None };
+        Some((self.steps + 1) as f64 * increment)
+    }
+
+    /// How far the load factor may rise before it meets a target.
+    fn room(&self) -> f64 {
+        let goal = if let Goal::LoadFactor(target) = self.goal { target } else { f64::INFINITY };
+        goal.min(self.next_multiple().unwrap_or(f64::INFINITY)) - self.load_factor
+    }
+}

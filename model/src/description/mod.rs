@@ -1,0 +1,115 @@
+//! A model as its user states it: plain data that mirrors the model file, not yet checked.
+
+mod material;
+mod part;
+mod stage;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+pub(crate) use self::material::*;
+pub(crate) use self::part::*;
+pub(crate) use self::stage::*;
+
+/// Everything about a model but its mesh.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Description {
+    pub(crate) space: Space,
+    #[serde(default)]
+    pub(crate) sets: IndexMap<String, SetRule>,
+    pub(crate) materials: IndexMap<String, Material>,
+    pub(crate) parts: Vec<Part>,
+    #[serde(default)]
+    pub(crate) supports: Vec<Support>,
+    #[serde(default)]
+    pub(crate) monitors: IndexMap<String, Monitor>,
+    pub(crate) stages: Vec<Stage>,
+    #[serde(default)]
+    pub(crate) solver: Solver,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+pub(crate) enum Space {
+    #[serde(rename = "2d")]
+    Plane,
+    #[serde(rename = "3d")]
+    Solid,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum SetRule {
+    Near(Vec<f64>),
+    Box([Vec<f64>; 2]),
+    Nodes(Vec<u64>),
+}
+
+/// A named unknown of a node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Dof {
+    Ux,
+    Uy,
+    Uz,
+    Rx,
+    Ry,
+    Rz,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Support {
+    pub on: String,
+    pub fix: Vec<Dof>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Monitor {
+    pub on: String,
+    pub value: Option<Dof>,
+    pub reaction: Option<Dof>,
+    pub minus: Option<String>,
+    pub scale: Option<f64>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Solver {
+    pub reuse: Option<bool>,
+    pub scheme: Option<Scheme>,
+}
+
+/// How the jumps of links and the displacements are solved for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scheme {
+    /// Together, on the condensed stiffness.
+    #[default]
+    Monolithic,
+    /// In turn, on the elastic stiffness.
+    Staggered,
+}
+
+impl Space {
+    pub fn dimension(self) -> usize {
+        match self {
+            Self::Plane => 2,
+            Self::Solid => 3,
+        }
+    }
+}
+
+impl Dof {
+    pub const ALL: [Self; 6] = [Self::Ux, Self::Uy, Self::Uz, Self::Rx, Self::Ry, Self::Rz];
+
+    pub fn name(self) -> &'static str {
+        ["ux", "uy", "uz", "rx", "ry", "rz"][self as usize]
+    }
+
+    /// The key of the force that works on this unknown.
+    pub fn force_name(self) -> &'static str {
+        ["fx", "fy", "fz", "mx", "my", "mz"][self as usize]
+    }
+}

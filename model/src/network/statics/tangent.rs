@@ -1,0 +1,92 @@
+//! The factorised matrix that descent is preconditioned with, and the stiffness that each link has in it.
+
+use std::sync::Arc;
+
+use snapback_materials::LinkStiffness;
+use snapback_solver_core::{Analysis, Assembler, PartialFactor, SolveError};
+
+use crate::equations::Drive;
+use crate::network::Network;
+use crate::stiffness::Stiffness;
+
+const ELASTIC: u32 = u32::MAX;
+
+pub(super) struct Tangent {
+    pub factor: PartialFactor,
+    assembler: Assembler,
+    held: Vec<bool>,
+    /// The diagonal of the intact body's matrix, by which residuals lose their units.
+    pub diagonal: Vec<f64>,
+    /// For each link, its place in `stiffnesses`.
+    places: Vec<u32>,
+    stiffnesses: Vec<LinkStiffness>,
+}
+
+impl Tangent {
+    /// Factorises the intact body.
+    pub fn new(
+        analysis: &Arc<Analysis>,
+        intact: Stiffness,
+        network: &Network,
+        drive: &Drive,
+    ) -> Result<Self, SolveError> {
+        let (Stiffness { assembler, mut matrix }, held) = (intact, drive.loading.grips.held.clone());
+        matrix.hold(&held);
+        let diagonal = (0..matrix.size()).map(|row| matrix.entry(row, row)).collect();
+        let factor = PartialFactor::new(analysis, matrix)?;
+        Ok(Self {
+            factor,
+            assembler,
+            held,
+            diagonal,
+            places: vec![ELASTIC; network.links.len()],
+            stiffnesses: Vec::new(),
+        })
+    }
+
+    /// Whether a link has ever been given another stiffness than its elastic one.
+    #[inline]
+    pub fn has_changed(&self, link: usize) -> bool {
+        self.places[link] != ELASTIC
+    }
+
+    #[inline]
+    pub fn stiffness(&self, network: &Network, link: usize) -> LinkStiffness {
+        let elastic = || LinkStiffness::elastic(&network.links[link].springs);
+        self.stiffnesses.get(self.places[link] as usize).copied().unwrap_or_else(elastic)
+    }
+
+    /// Gives these links, whose nodes must be in focus, new stiffnesses.
+    pub fn renew(&mut self, network: &Network, links: &[u32], renewed: &[LinkStiffness]) {
+        let Self { factor, assembler, held, places, stiffnesses, .. } = self;
+        let width = network.freedoms.width();
+        let (mut new, mut old) = (vec![0.0; 4 * width * width], vec![0.0; 4 * width * width]);
+        factor.renew(|matrix| {
+            for (&index, renewed) in links.iter().zip(renewed) {
+                let (index, link) = (index as usize, &network.links[index as usize]);
+                let elastic = LinkStiffness::elastic(&link.springs);
+                if stiffnesses.get(places[index] as usize).unwrap_or(&elastic) == renewed {
+                    continue;
+                }
+                if places[index] == ELASTIC {
+                    places[index] = stiffnesses.len() as u32;
+                    stiffnesses.push(elastic);
+                }
+                link.stiffness(
+                    &std::mem::replace(&mut stiffnesses[places[index] as usize], *renewed),
+                    network.freedoms,
+                    &mut old,
+                );
+                link.stiffness(renewed, network.freedoms, &mut new);
+                let is_held =
+                    |at: usize| held[network.whole.ends[index][at / width] as usize * width + at % width];
+                new.iter_mut().zip(&old).for_each(|(new, old)| *new -= old);
+                for at in (0..2 * width).filter(|&at| is_held(at)) {
+                    new[at * 2 * width..][..2 * width].fill(0.0);
+                    new[at..].iter_mut().step_by(2 * width).for_each(|entry| *entry = 0.0);
+                }
+                assembler.add(index, &new, matrix);
+            }
+        });
+    }
+}

@@ -1,0 +1,142 @@
+//! The laws that a material gives to solids and to links.
+
+use snapback_elements::{CrackFormulation, CrackLaw};
+use snapback_materials::{Elastic, LinkLaw, ParameterError, Softening, Unloading, positive};
+
+use crate::description::{self, BulkLaw, Crack, Element, Mode, Modes, Scatter};
+use crate::error::{InputError, Key};
+
+/// With this a lattice is about ten times as strong in compression as in tension, like concrete and rock.
+const INTERNAL_FRICTION: f64 = 2.0;
+/// Strengths are cut off at three deviations, and must stay positive.
+const LARGEST_DEVIATION: f64 = 0.3;
+
+/// A material whose numbers have been checked.
+pub(super) struct Material<'a> {
+    key: Key,
+    pub elastic: Elastic,
+    pub density: Option<f64>,
+    crack: Option<(&'a Crack, Softening)>,
+}
+
+pub(super) fn at(key: &Key) -> impl Fn(ParameterError) -> InputError {
+    move |error| key.at(error.name).error(error.to_string())
+}
+
+impl<'a> Material<'a> {
+    pub fn new(name: &str, given: &'a description::Material) -> Result<Self, InputError> {
+        let (BulkLaw::Elastic, key) = (given.law, Key::new("materials").at(name));
+        let softening = |crack: &'a Crack| {
+            let key = key.at("crack");
+            if let Some(Scatter { deviation, .. }) = crack.scatter
+                && !(0.0..=LARGEST_DEVIATION).contains(&deviation)
+            {
+                return Err(key.at("scatter").at("deviation").error(format!(
+                    "`deviation` is {deviation}, but it is a share of the strength, from 0 to {LARGEST_DEVIATION}"
+                )));
+            }
+            Ok((
+                crack,
+                Softening::new(crack.softening, crack.strength, crack.fracture_energy).map_err(at(&key))?,
+            ))
+        };
+        Ok(Self {
+            elastic: Elastic::new(given.young, given.poisson).map_err(at(&key))?,
+            density: given
+                .density
+                .map(|density| positive("density", density))
+                .transpose()
+                .map_err(at(&key))?,
+            crack: given.crack.as_ref().map(softening).transpose()?,
+            key,
+        })
+    }
+
+    pub fn strength(&self) -> Option<f64> {
+        self.crack.map(|(_, softening)| softening.strength())
+    }
+
+    pub fn scatter(&self) -> Option<Scatter> {
+        self.crack.and_then(|(given, _)| given.scatter)
+    }
+
+    /// The law of cracks in a solid.
+    pub fn crack_law(&self) -> Result<Option<CrackLaw>, InputError> {
+        let Some((given, softening)) = self.crack else { return Ok(None) };
+        self.refuse(
+            "a solid",
+            [
+                ("shear", given.shear.is_some()),
+                ("compression", given.compression.is_some()),
+                ("internal_friction", given.internal_friction.is_some()),
+                ("unloading", given.unloading.is_some()),
+            ],
+        )?;
+        let (key, formulation) = (self.key.at("crack"), given.formulation.unwrap_or_default());
+        let friction = given.friction.unwrap_or(0.0);
+        if friction > 0.0 && formulation != CrackFormulation::Unsymmetric {
+            return Err(key.at("friction").error(
+                "friction needs the true pressure on the crack, which only one formulation has; add \
+                 formulation = \"unsymmetric\"",
+            ));
+        }
+        CrackLaw::new(formulation, softening, given.shear_ratio.unwrap_or(1.0), friction)
+            .map(Some)
+            .map_err(at(&key))
+    }
+
+    /// The law of the links of an element, which unload as `usual` unless the material says otherwise.
+    pub fn link_law(
+        &self,
+        element: Element,
+        modes: Option<Modes>,
+        usual: Unloading,
+    ) -> Result<LinkLaw, InputError> {
+        let Some((given, tension)) = self.crack else { return Ok(LinkLaw::elastic()) };
+        let (key, is_bar) = (self.key.at("crack"), element == Element::Bar);
+        let is_mixed =
+            element == Element::Lattice && given.shear.is_none() && modes != Some(Modes::Uncoupled);
+        self.refuse(
+            &format!("a {}", element.name()),
+            [
+                ("formulation", given.formulation.is_some()),
+                ("friction", given.friction.is_some()),
+                ("shear", is_bar && given.shear.is_some()),
+                ("shear_ratio", is_bar && given.shear_ratio.is_some()),
+                ("compression", element == Element::Beam && given.compression.is_some()),
+            ],
+        )?;
+        self.refuse(
+            "links whose modes soften on their own",
+            [
+                ("internal_friction", !is_mixed && given.internal_friction.is_some()),
+                ("shear_ratio", given.shear.is_some() && given.shear_ratio.is_some()),
+            ],
+        )?;
+        let mode = |name: &str, mode: Option<Mode>| {
+            let softening = |mode: Mode| Softening::new(given.softening, mode.strength, mode.fracture_energy);
+            mode.map(softening).transpose().map_err(at(&key.at(name)))
+        };
+        let ratio = positive("shear_ratio", given.shear_ratio.unwrap_or(1.0)).map_err(at(&key))?;
+        let shear = mode("shear", given.shear)?.unwrap_or(tension.strengthened(ratio));
+        let (unloading, coupled) = (given.unloading.unwrap_or(usual), modes == Some(Modes::Coupled));
+        let law = match element {
+            _ if is_mixed => {
+                let friction = given.internal_friction.unwrap_or(INTERNAL_FRICTION);
+                LinkLaw::mixed(tension, ratio, friction, unloading).map_err(at(&key))?
+            }
+            Element::Beam => LinkLaw::resultants(tension, shear, coupled, unloading),
+            _ => LinkLaw::modes(tension, shear, coupled, unloading),
+        };
+        Ok(match mode("compression", given.compression)? {
+            Some(compression) => law.with_compression(compression).expect("a beam has been refused"),
+            None => law,
+        })
+    }
+
+    /// Refuses the first key of `crack` that is marked.
+    fn refuse<const N: usize>(&self, user: &str, keys: [(&str, bool); N]) -> Result<(), InputError> {
+        let Some((name, _)) = keys.into_iter().find(|&(_, is_misplaced)| is_misplaced) else { return Ok(()) };
+        Err(self.key.at("crack").at(name).error(format!("`{name}` does not apply to {user}; remove it")))
+    }
+}
