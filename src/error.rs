@@ -40,7 +40,11 @@ impl Error {
 
 impl From<ModelFileError> for Error {
     fn from(error: ModelFileError) -> Self {
-        Self::Input(error.to_string())
+        if error.is_short_of_memory() {
+            Self::Resource(error.to_string())
+        } else {
+            Self::Input(error.to_string())
+        }
     }
 }
 

@@ -126,6 +126,11 @@ impl Mesh {
         self.sets.insert(name, Set { nodes, cells });
     }
 
+    /// Forgets the set `name`, if there is one. Its nodes and cells stay.
+    pub fn remove_set(&mut self, name: &str) {
+        self.sets.remove(name);
+    }
+
     /// Multiplies every coordinate by `factor`.
     pub fn scale(&mut self, factor: f64) {
         self.points.iter_mut().flatten().for_each(|coordinate| *coordinate *= factor);

@@ -6,6 +6,7 @@ mod factor;
 mod fields;
 mod folder;
 mod fracture;
+mod generators;
 mod mesh;
 mod mistakes;
 mod mutations;

@@ -1,4 +1,4 @@
-//! The `[mesh]` table: a mesh file, or nodes and cells written in place.
+//! The `[mesh]` table: a mesh file, nodes and cells written in place, or a generator.
 
 use std::path::{Path, PathBuf};
 
@@ -6,8 +6,44 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use snapback_mesh::{Mesh, Shape};
 use snapback_model::suggest;
+use toml::Value;
 
+use super::fibres_table::FibresTable;
 use super::mistake::Mistake;
+use super::voronoi_table::VoronoiTable;
+
+/// The ways to give a mesh, for messages.
+pub(super) const SOURCES: &str = "`file`, `voronoi`, `fibres`, or both `nodes` and `cells`";
+/// The seed of a generator that names none.
+pub(super) const DEFAULT_SEED: u64 = 1;
+
+/// What a mesh depends on outside its table.
+pub(super) struct Surroundings<'a> {
+    /// Where a file is looked for.
+    folder: &'a Path,
+    space: &'a str,
+    /// The names under `[sets]`.
+    own_sets: Vec<&'a str>,
+}
+
+impl<'a> Surroundings<'a> {
+    /// The keys `space` and `sets` of the document must have been checked.
+    pub fn new(folder: &'a Path, document: &'a Value) -> Self {
+        let space = document.get("space").and_then(Value::as_str).unwrap_or_default();
+        let sets = document.get("sets").and_then(Value::as_table);
+        Self {
+            folder,
+            space,
+            own_sets: sets.iter().flat_map(|sets| sets.keys()).map(String::as_str).collect(),
+        }
+    }
+
+    /// The user did not choose the names of a generator's sets, so they give way to the user's own.
+    fn adopt(&self, mut mesh: Mesh) -> Mesh {
+        self.own_sets.iter().for_each(|name| mesh.remove_set(name));
+        mesh
+    }
+}
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -15,6 +51,8 @@ pub(super) struct MeshTable {
     file: Option<PathBuf>,
     nodes: Option<Vec<Vec<f64>>>,
     cells: Option<IndexMap<String, CellGroup>>,
+    voronoi: Option<VoronoiTable>,
+    fibres: Option<FibresTable>,
     scale: Option<f64>,
 }
 
@@ -26,20 +64,12 @@ struct CellGroup {
 }
 
 impl MeshTable {
-    /// Reads or builds the mesh. A file is looked for in `folder`.
-    pub fn build(&self, folder: &Path) -> Result<Mesh, Mistake> {
+    /// Reads or builds the mesh.
+    pub fn build(&self, surroundings: &Surroundings) -> Result<Mesh, Mistake> {
         if let Some(scale) = self.scale.filter(|&scale| scale <= 0.0) {
             return Err(Mistake::at(&["scale"], format!("must be positive, but is {scale}")));
         }
-        let mut mesh = match (&self.file, &self.nodes, &self.cells) {
-            (Some(file), None, None) => crate::read_mesh(&folder.join(file))
-                .map_err(|error| Mistake::at(&["file"], error.to_string()))?,
-            (None, Some(nodes), Some(cells)) => inline_mesh(nodes, cells)?,
-            (Some(_), ..) => {
-                return Err(Mistake::at(&["file"], "give either `file`, or `nodes` with `cells`, not both"));
-            }
-            (None, ..) => return Err(Mistake::new("give either `file`, or both `nodes` and `cells`")),
-        };
+        let mut mesh = self.unscaled(surroundings)?;
         if let Some(scale) = self.scale {
             mesh.scale(scale);
             if mesh.points().iter().flatten().any(|coordinate| !coordinate.is_finite()) {
@@ -47,6 +77,33 @@ impl MeshTable {
             }
         }
         Ok(mesh)
+    }
+
+    fn unscaled(&self, surroundings: &Surroundings) -> Result<Mesh, Mistake> {
+        let inline = if self.nodes.is_some() { ("nodes", true) } else { ("cells", self.cells.is_some()) };
+        let sources = [
+            ("file", self.file.is_some()),
+            ("voronoi", self.voronoi.is_some()),
+            ("fibres", self.fibres.is_some()),
+            inline,
+        ];
+        let mut given = sources.into_iter().filter_map(|(key, is_given)| is_given.then_some(key));
+        if let (Some(first), Some(second)) = (given.next(), given.next()) {
+            return Err(Mistake::at(&[first], format!("give either `{first}` or `{second}`, not both")));
+        }
+        match self {
+            Self { file: Some(file), .. } => crate::read_mesh(&surroundings.folder.join(file))
+                .map_err(|error| Mistake::at(&["file"], error.to_string())),
+            Self { nodes: Some(nodes), cells: Some(cells), .. } => inline_mesh(nodes, cells),
+            Self { voronoi: Some(table), .. } => {
+                let mesh = table.build(surroundings.space).map_err(|mistake| mistake.within("voronoi"))?;
+                Ok(surroundings.adopt(mesh))
+            }
+            Self { fibres: Some(table), .. } => {
+                Ok(surroundings.adopt(table.build().map_err(|mistake| mistake.within("fibres"))?))
+            }
+            _ => Err(Mistake::new(format!("give either {SOURCES}"))),
+        }
     }
 }
 

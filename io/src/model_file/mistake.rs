@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::de::{self, Expected, Unexpected};
+use snapback_mesh::generate::GenerateError;
 use snapback_model::{InputError, suggest};
 
 /// What is wrong, and at which table keys and array indices from the top of the file.
@@ -21,6 +22,8 @@ pub(super) enum Cause {
         valid: Vec<&'static str>,
     },
     Text(String),
+    /// The value is sound, but asks for more than the machine has.
+    Memory(String),
 }
 
 impl Mistake {
@@ -46,13 +49,20 @@ impl From<&InputError> for Mistake {
     }
 }
 
+impl From<GenerateError> for Mistake {
+    fn from(error: GenerateError) -> Self {
+        let cause = if error.is_short_of_memory { Cause::Memory } else { Cause::Text };
+        Self { key: error.key, cause: cause(error.message) }
+    }
+}
+
 impl fmt::Display for Cause {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::UnknownKey { name, valid } => {
                 write!(formatter, "unknown key `{name}`; {}", suggest(name, valid.iter().copied()))
             }
-            Self::Text(text) => formatter.write_str(text),
+            Self::Text(text) | Self::Memory(text) => formatter.write_str(text),
         }
     }
 }

@@ -1,11 +1,13 @@
 //! The model file: TOML and `--set` changes in, a checked model out, and every mistake traced to its line.
 
 mod convert;
+mod fibres_table;
 mod mesh_table;
 mod mistake;
 mod setting;
 mod source;
 mod verify_table;
+mod voronoi_table;
 
 use std::path::Path;
 
@@ -15,7 +17,7 @@ use snapback_model::{Description, InputError, Model};
 use toml::Value;
 
 use convert::convert;
-use mesh_table::MeshTable;
+use mesh_table::{MeshTable, Surroundings};
 use mistake::{Cause, Mistake};
 pub use source::ModelFileError;
 use source::Source;
@@ -108,9 +110,9 @@ impl Contents {
         })?;
         let mesh = mesh
             .ok_or_else(|| {
-                Mistake::new("the table is missing; add [mesh] with `file`, or with `nodes` and `cells`")
+                Mistake::new(format!("the table is missing; add [mesh] with {}", mesh_table::SOURCES))
             })
-            .and_then(|table| table.build(folder))
+            .and_then(|table| table.build(&Surroundings::new(folder, &document)))
             .map_err(|mistake| mistake.within("mesh"))?;
         let model = Model::new(mesh, &description).map_err(|error| Mistake::from(&error))?;
         Ok(Self { title, model, output, verify })

@@ -11,8 +11,22 @@ use super::setting::Setting;
 
 /// A mistake in a model file or in a `--set`. It prints the key, the cause, the cure and the source line.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ModelFileError(String);
+#[error("{text}")]
+pub struct ModelFileError {
+    text: String,
+    is_short_of_memory: bool,
+}
+
+impl ModelFileError {
+    fn new(text: String) -> Self {
+        Self { text, is_short_of_memory: false }
+    }
+
+    /// Whether the file is sound, but asks for a mesh that is too large for this machine.
+    pub fn is_short_of_memory(&self) -> bool {
+        self.is_short_of_memory
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Source {
@@ -29,8 +43,9 @@ impl Source {
             .iter()
             .map(|text| Setting::parse(text).map_err(|cause| setting_error(text, &cause)))
             .collect::<Result<_, _>>()?;
-        let unreadable =
-            |cause: String| ModelFileError(format!("cannot read the model file {}: {cause}", path.display()));
+        let unreadable = |cause: String| {
+            ModelFileError::new(format!("cannot read the model file {}: {cause}", path.display()))
+        };
         if path.is_dir() {
             return Err(unreadable("it is a folder; name the .toml file in it".to_owned()));
         }
@@ -55,6 +70,14 @@ impl Source {
     }
 
     pub fn explain(&self, mistake: &Mistake) -> ModelFileError {
+        ModelFileError {
+            text: self.trace(mistake),
+            is_short_of_memory: matches!(mistake.cause, Cause::Memory(_)),
+        }
+    }
+
+    /// The mistake with the line or the setting that it comes from.
+    fn trace(&self, mistake: &Mistake) -> String {
         let (depth_in_file, span) = self.find(mistake);
         // A setting is the origin if it holds the key, or if it created a table on the way to the key.
         let shared =
@@ -63,11 +86,11 @@ impl Source {
             |setting: &&Setting| shared(setting) == setting.key.len() || shared(setting) > depth_in_file;
         let mut text = match self.settings.iter().rfind(is_origin) {
             Some(setting) => {
-                return ModelFileError(format!(
+                return format!(
                     "{mistake}\n  --> --set {}, applied to {}",
                     setting.text,
                     self.path.display()
-                ));
+                );
             }
             None => format!("{mistake}\n{}", self.excerpt(span)),
         };
@@ -76,7 +99,7 @@ impl Source {
         for setting in self.settings.iter().filter(|setting| shared(setting) >= table_depth) {
             text += &format!("\n  note: this table was changed by --set {}", setting.text);
         }
-        ModelFileError(text)
+        text
     }
 
     fn syntax_error(&self, error: &toml::de::Error) -> ModelFileError {
@@ -99,7 +122,11 @@ impl Source {
         } else {
             ""
         };
-        ModelFileError(format!("this is not valid TOML: {}{cure}\n{}", error.message(), self.excerpt(span)))
+        ModelFileError::new(format!(
+            "this is not valid TOML: {}{cure}\n{}",
+            error.message(),
+            self.excerpt(span)
+        ))
     }
 
     /// How many of the key's segments the file has, and what to underline.
@@ -156,7 +183,7 @@ impl Source {
 }
 
 fn setting_error(text: &str, cause: &str) -> ModelFileError {
-    ModelFileError(format!("--set {text}: {cause}"))
+    ModelFileError::new(format!("--set {text}: {cause}"))
 }
 
 fn has_decimal_comma(line: &str) -> bool {

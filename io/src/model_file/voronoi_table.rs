@@ -1,0 +1,83 @@
+//! The `mesh.voronoi` table: a random mesh of a box with notches and holes.
+
+use serde::Deserialize;
+use snapback_mesh::Mesh;
+use snapback_mesh::generate::{Corners, Hole, RandomMesh, Refinement};
+
+use super::mesh_table::DEFAULT_SEED;
+use super::mistake::Mistake;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct VoronoiTable {
+    #[serde(rename = "box")]
+    corners: Corners,
+    spacing: f64,
+    seed: Option<u64>,
+    #[serde(default)]
+    notches: Vec<NotchTable>,
+    #[serde(default)]
+    holes: Vec<HoleTable>,
+    #[serde(default)]
+    refine: Vec<RefineTable>,
+    #[serde(default)]
+    points: Vec<Vec<f64>>,
+    #[serde(default)]
+    lines: Vec<Corners>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NotchTable {
+    #[serde(rename = "box")]
+    corners: Corners,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct HoleTable {
+    centre: Vec<f64>,
+    radius: f64,
+    axis: Option<Axis>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RefineTable {
+    #[serde(rename = "box")]
+    corners: Corners,
+    spacing: f64,
+}
+
+impl VoronoiTable {
+    /// Generates the mesh for a model with this `space`.
+    pub fn build(&self, space: &str) -> Result<Mesh, Mistake> {
+        let (count, wanted) = (self.corners[0].len(), if space == "3d" { 3 } else { 2 });
+        if count != wanted && count == self.corners[1].len() && (2..=3).contains(&count) {
+            let cause = format!(
+                "the corners have {count} coordinates, but `space` is \"{space}\"; give them {wanted}, or write \
+                 space = \"{count}d\""
+            );
+            return Err(Mistake::at(&["box"], cause));
+        }
+        let hole = |hole: &HoleTable| {
+            Hole::new(hole.centre.clone(), hole.radius, hole.axis.map(|axis| axis as usize))
+        };
+        let mut plan = RandomMesh::new(self.corners.clone(), self.spacing, self.seed.unwrap_or(DEFAULT_SEED));
+        plan.notches = self.notches.iter().map(|notch| notch.corners.clone()).collect();
+        plan.holes = self.holes.iter().map(hole).collect();
+        plan.refine =
+            self.refine.iter().map(|zone| Refinement::new(zone.corners.clone(), zone.spacing)).collect();
+        plan.points.clone_from(&self.points);
+        plan.lines.clone_from(&self.lines);
+        Ok(plan.generate()?)
+    }
+}
