@@ -13,6 +13,10 @@ const ISLAND_ROUNDS: usize = 32;
 const FACING: f64 = 0.1;
 /// Nodes this share of their spacing apart have no bisector to speak of.
 const COINCIDENT: f64 = 1e-9;
+/// The faces of a slit may pass through each other by this share of the spacing, as coordinates get rounded.
+const OVERLAP: f64 = 1e-4;
+/// The cosine of the angle between the normals of two faces that are opposite.
+const OPPOSED: f64 = -0.5;
 
 /// The final claims, among which absorbed nodes have none.
 ///
@@ -93,6 +97,7 @@ fn twins(domain: &Domain, claims: &Claims, patches: &Patches) -> Vec<u32> {
         node != other
             && (domain.point(node) - domain.point(other)).norm_squared() < reach * reach
             && !domain.adjacency.around(node).iter().any(|&simplex| domain.nodes(simplex).contains(&other))
+            && face_each_other(domain, node, other)
     };
     let in_simplex = |simplex: u32| {
         let nodes = claims.on(simplex).map(|claim| claim.node);
@@ -100,6 +105,17 @@ fn twins(domain: &Domain, claims: &Claims, patches: &Patches) -> Vec<u32> {
         outer.clone().filter(move |&node| outer.clone().any(|other| yields_to(node, other)))
     };
     (0..domain.mesh.cell_count() as u32).into_par_iter().flat_map_iter(in_simplex).collect()
+}
+
+/// Whether there is a void between two nodes, rather than the material of a thin plate or a strip of one face.
+fn face_each_other(domain: &Domain, node: u32, other: u32) -> bool {
+    let normals_towards = |from: u32, to: u32| {
+        let (link, overlap) =
+            (domain.point(to) - domain.point(from), OVERLAP * domain.spacings[from as usize]);
+        domain.normals_at(from).filter(move |normal| normal.dot(&link) > -overlap)
+    };
+    normals_towards(node, other)
+        .any(|own| normals_towards(other, node).any(|normal| normal.dot(&own) < OPPOSED))
 }
 
 /// Every simplex of which one of `nodes` owns a part, with that node.

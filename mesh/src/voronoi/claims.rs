@@ -45,7 +45,8 @@ pub(super) struct Claims(Vec<Box<[Claim]>>);
 #[derive(Default)]
 struct Scratch {
     claims: Vec<Claim>,
-    halves: Vec<HalfSpace>,
+    /// Each with the sides that its rival reaches.
+    halves: Vec<(HalfSpace, u8)>,
     polygon: Polygon,
 }
 
@@ -55,7 +56,7 @@ impl Claims {
         let of_corners = |scratch: &mut Scratch, simplex: u32| {
             scratch.claims.clear();
             scratch.claims.extend(domain.nodes(simplex).iter().map(|&node| Claim::untested(node)));
-            scratch.contest(domain, simplex)
+            scratch.contest(domain, simplex, 0)
         };
         let mut claims =
             Self(simplices.clone().into_par_iter().map_init(Scratch::default, of_corners).collect());
@@ -71,15 +72,20 @@ impl Claims {
 
     /// Takes simplices away from nodes, and lets the other nodes fill the room. `losses` holds simplex and node.
     pub fn evict(&mut self, domain: &Domain, mut losses: Vec<(u32, u32)>) -> Result<(), TessellationError> {
-        losses.sort_unstable();
-        let mut scratch = Scratch::default();
-        let mut queue = Vec::new();
-        for losses in losses.chunk_by(|a, b| a.0 == b.0) {
+        losses.par_sort_unstable();
+        losses.dedup();
+        let without = |scratch: &mut Scratch, losses: &[(u32, u32)]| {
             let simplex = losses[0].0;
             let others = self.on(simplex).filter(|claim| !losses.contains(&(simplex, claim.node)));
             scratch.claims.clear();
             scratch.claims.extend(others.map(|claim| Claim::untested(claim.node)));
-            self.0[simplex as usize] = scratch.contest(domain, simplex);
+            (simplex, scratch.contest(domain, simplex, 0))
+        };
+        let revised: Vec<_> =
+            losses.par_chunk_by(|a, b| a.0 == b.0).map_init(Scratch::default, without).collect();
+        let mut queue = Vec::new();
+        for (simplex, claims) in revised {
+            self.0[simplex as usize] = claims;
             queue.push(simplex);
             queue.extend(domain.neighbours(simplex).map(|(_, other)| other));
         }
@@ -133,40 +139,63 @@ impl Claims {
                 }
             }
         }
-        (scratch.claims.len() > known.len()).then(|| scratch.contest(domain, simplex))
+        (scratch.claims.len() > known.len()).then(|| scratch.contest(domain, simplex, known.len()))
     }
 }
 
 impl Scratch {
     /// Strikes from each claim the sides on which its node is nowhere the nearest.
-    fn contest(&mut self, domain: &Domain, simplex: u32) -> Box<[Claim]> {
-        let (nodes, corners, dimension) = (domain.nodes(simplex), domain.corners(simplex), domain.dimension);
-        for index in 0..self.claims.len() {
-            let claim = self.claims[index];
-            // A corner is the nearest node to itself, so only the side opposite is in doubt.
-            let corner = nodes.iter().position(|&node| node == claim.node);
-            let is_in_doubt =
-                |&side: &usize| claim.reaches(side) && corner.is_none_or(|corner| corner == side);
-            self.halves.clear();
-            for side in (0..=dimension).filter(is_in_doubt) {
-                if self.halves.is_empty() {
-                    let rivals =
-                        self.claims.iter().filter(|rival| rival.sides != 0 && rival.node != claim.node);
-                    self.halves.extend(rivals.map(|rival| nearer(domain, &corners, claim.node, rival.node)));
+    ///
+    /// The first `settled` claims have met each other before, so they can lose only sides that a newcomer wins.
+    fn contest(&mut self, domain: &Domain, simplex: u32, settled: usize) -> Box<[Claim]> {
+        let corners = domain.corners(simplex);
+        let mut won = 0;
+        for index in settled..self.claims.len() {
+            self.test(domain, simplex, &corners, index, ALL_SIDES);
+            won |= self.claims[index].sides;
+        }
+        (0..settled).for_each(|index| self.test(domain, simplex, &corners, index, won));
+        self.claims.as_slice().into()
+    }
+
+    /// Strikes from one claim those of `sides` on which its node is nowhere the nearest.
+    fn test(&mut self, domain: &Domain, simplex: u32, corners: &Corners, index: usize, sides: u8) {
+        let (claim, dimension) = (self.claims[index], domain.dimension);
+        // A corner is the nearest node to itself, so only the side opposite is in doubt.
+        let corner = domain.nodes(simplex).iter().position(|&node| node == claim.node);
+        let mut in_doubt = claim.sides & sides & corner.map_or(ALL_SIDES, |corner| 1 << corner);
+        let mut kept = claim.sides & !in_doubt;
+
+        // Most sides are lost whole to one rival. Only a rival that takes part of a side need be kept for cutting.
+        self.halves.clear();
+        for rival in self.claims.iter().filter(|rival| rival.node != claim.node) {
+            if in_doubt == 0 {
+                break;
+            }
+            if rival.sides & in_doubt != 0 {
+                let half = nearer(domain, corners, claim.node, rival.node);
+                let held = half.corners_held(dimension);
+                if held.count_ones() <= 1 {
+                    // The side opposite the one corner that is held has none.
+                    in_doubt &= if held == 0 { 0 } else { !held };
                 }
-                let is_inner = domain.adjacency.neighbour(simplex, side).is_some();
-                let sliver = if is_inner { INNER_SLIVER } else { OUTER_SLIVER };
-                self.polygon.set_side(dimension, side);
-                let is_nearest = !self.halves.iter().any(|half| half.misses_side(dimension, side))
-                    && self.halves.iter().all(|half| self.polygon.clip(half))
-                    && self.polygon.share_of_side(dimension, side) > sliver;
-                if !is_nearest {
-                    self.claims[index].sides &= !(1 << side);
+                if held.count_ones() as usize <= dimension {
+                    self.halves.push((half, rival.sides));
                 }
             }
-            self.claims[index].sides &= ALL_SIDES >> (3 - dimension);
         }
-        self.claims.as_slice().into()
+        for side in (0..=dimension).filter(|&side| in_doubt >> side & 1 == 1) {
+            let is_inner = domain.adjacency.neighbour(simplex, side).is_some();
+            let sliver = if is_inner { INNER_SLIVER } else { OUTER_SLIVER };
+            self.polygon.set_side(dimension, side);
+            let mut halves = self.halves.iter().filter(|(_, sides)| sides >> side & 1 == 1);
+            if halves.all(|(half, _)| self.polygon.clip(half))
+                && self.polygon.share_of_side(dimension, side) > sliver
+            {
+                kept |= 1 << side;
+            }
+        }
+        self.claims[index].sides = kept & ALL_SIDES >> (3 - dimension);
     }
 }
 

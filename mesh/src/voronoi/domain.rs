@@ -123,6 +123,16 @@ impl<'a> Domain<'a> {
         (base, normal.normalize())
     }
 
+    /// The outward unit normals of the sides on the boundary that have this node.
+    pub fn normals_at(&self, node: u32) -> impl Iterator<Item = Vector> {
+        self.adjacency.around(node).iter().flat_map(move |&simplex| {
+            let is_outer = move |&side: &usize| {
+                self.nodes(simplex)[side] != node && self.adjacency.neighbour(simplex, side).is_none()
+            };
+            (0..=self.dimension).filter(is_outer).map(move |side| self.side_plane(simplex, side).1)
+        })
+    }
+
     /// How far a point is outside the plane of the side that it is most outside of, or 0 if it is in the simplex.
     pub fn distance_outside(&self, simplex: u32, origin: Vector, offset: Vector) -> f64 {
         let corners = self.corners(simplex).seen_from(origin);

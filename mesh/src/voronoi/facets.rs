@@ -177,8 +177,9 @@ impl Cutter {
             } else {
                 for polygon in polygons {
                     let area = plane.integrate(std::iter::once(polygon)).area;
+                    // A piece is convex, so its hull is right whatever round-off does to its area.
                     if area > ROUND_OFF * figure.area
-                        && let Some(hull) = self.joiner.hull(polygon.iter().copied(), area, slack)
+                        && let Some(hull) = self.joiner.hull(polygon.iter().copied(), area, f64::INFINITY)
                     {
                         add(hull);
                     }

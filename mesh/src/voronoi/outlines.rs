@@ -69,7 +69,8 @@ impl Joiner {
     /// The convex hull of `points`, counter-clockwise, if it has this area but for a strip `slack` wide.
     pub fn hull(&mut self, points: impl Iterator<Item = Flat>, area: f64, slack: f64) -> Option<&[Flat]> {
         self.points.clear();
-        self.points.extend(points);
+        // Adding 0 turns -0 into 0, which would be sorted apart and spoil the order along an upright edge.
+        self.points.extend(points.map(|point| point.add_scalar(0.)));
         if self.points.len() < 3 {
             return None;
         }
@@ -78,8 +79,10 @@ impl Joiner {
         add_chain(&mut self.hull, self.points.iter());
         add_chain(&mut self.hull, self.points.iter().rev());
         let edges = self.hull.iter().zip(self.hull.iter().cycle().skip(1));
-        let (twice_area, girth) =
-            edges.fold((0., 0.), |sums, (a, b)| (sums.0 + a.perp(b), sums.1 + (b - a).abs().sum()));
+        // Taken about a corner, the area of a small piece keeps its digits.
+        let (twice_area, girth) = edges.fold((0., 0.), |sums, (a, b)| {
+            (sums.0 + (a - self.hull[0]).perp(&(b - a)), sums.1 + (b - a).abs().sum())
+        });
         if self.hull.len() < 3 || (twice_area / 2. - area).abs() > slack * girth {
             return None;
         }

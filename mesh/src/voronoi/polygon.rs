@@ -15,9 +15,10 @@ pub(super) struct HalfSpace {
 }
 
 impl HalfSpace {
+    /// A bit for each corner of the simplex that is in it.
     #[inline]
-    pub fn misses_side(&self, dimension: usize, side: usize) -> bool {
-        (0..=dimension).all(|corner| corner == side || !self.holds(self.excess[corner]))
+    pub fn corners_held(&self, dimension: usize) -> u8 {
+        (0..=dimension).fold(0, |set, corner| set | u8::from(self.holds(self.excess[corner])) << corner)
     }
 
     #[inline]
@@ -48,8 +49,7 @@ impl Polygon {
     /// Becomes the section of the simplex by the plane that bounds `half`, and tells whether there is any.
     #[inline]
     pub fn set_section(&mut self, dimension: usize, half: &HalfSpace) -> bool {
-        let inside = (0..=dimension).fold(0, |set, i| set | usize::from(half.holds(half.excess[i])) << i);
-        let edges: &[[usize; 2]] = match (dimension, inside) {
+        let edges: &[[usize; 2]] = match (dimension, half.corners_held(dimension)) {
             (2, 0b001 | 0b110) => &[[0, 1], [0, 2]],
             (2, 0b010 | 0b101) => &[[1, 0], [1, 2]],
             (2, 0b100 | 0b011) => &[[2, 0], [2, 1]],

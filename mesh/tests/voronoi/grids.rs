@@ -66,18 +66,39 @@ impl Grid {
         self
     }
 
-    #[allow(dead_code)]
     pub fn map(mut self, place: impl Fn(Vector) -> Vector) -> Self {
         self.points.iter_mut().for_each(|point| *point = place(*point));
         self
     }
 
+    /// Gives the simplices that `is_beyond` picks by their centroids their own copies of the nodes that `is_cut` picks.
+    pub fn slit(mut self, is_cut: impl Fn(Vector) -> bool, is_beyond: impl Fn(Vector) -> bool) -> Self {
+        let mut copies = BTreeMap::new();
+        for simplex in &mut self.simplices {
+            let sum: Vector = simplex.iter().map(|&node| self.points[node]).sum();
+            if !is_beyond(sum / simplex.len() as f64) {
+                continue;
+            }
+            for node in simplex {
+                let point = self.points[*node];
+                if is_cut(point) {
+                    *node = *copies.entry(*node).or_insert_with(|| {
+                        self.points.push(point);
+                        self.points.len() - 1
+                    });
+                }
+            }
+        }
+        self
+    }
+
+    /// The nodes are labelled from 101 and the cells from 201, so that no label is an index.
     pub fn mesh(&self) -> Mesh {
         let mut mesh = Mesh::default();
-        for (label, &point) in (1..).zip(&self.points) {
+        for (label, &point) in (101..).zip(&self.points) {
             mesh.add_node(label, point.into());
         }
-        for (label, simplex) in (1..).zip(&self.simplices) {
+        for (label, simplex) in (201..).zip(&self.simplices) {
             let nodes: Vec<u32> = simplex.iter().map(|&node| node as u32).collect();
             mesh.add_cell(label, if nodes.len() == 3 { Shape::Tri3 } else { Shape::Tet4 }, &nodes).unwrap();
         }

@@ -114,7 +114,8 @@ fn outlines_match_facets(mesh: &Mesh, tessellation: &Tessellation, grain: f64) {
             };
         }
         assert!(
-            (area - facet.area).abs() < (1e-8 * size + 4. * grain) * size.powi(mesh.dimension() as i32 - 2)
+            (area - facet.area).abs() < (1e-8 * size + 4. * grain) * size.powi(mesh.dimension() as i32 - 2),
+            "{facet:?} has an outline of {area}"
         );
     }
 }
