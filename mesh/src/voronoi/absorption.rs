@@ -11,8 +11,8 @@ use super::patches::{Patches, Place};
 const ISLAND_ROUNDS: usize = 32;
 /// Nodes this share of their spacing apart, with no edge between them, face each other across a notch.
 const FACING: f64 = 0.1;
-/// Nodes this share of their spacing apart have no bisector to speak of.
-const COINCIDENT: f64 = 1e-9;
+/// The same for nodes on sharp edges, which supports and gauges need. They go only if their link would be absurd.
+const COINCIDENT: f64 = 1e-3;
 /// The faces of a slit may pass through each other by this share of the spacing, as coordinates get rounded.
 const OVERLAP: f64 = 1e-4;
 /// The cosine of the angle between the normals of two faces that are opposite.

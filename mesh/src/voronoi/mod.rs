@@ -90,7 +90,8 @@ impl Tessellation {
     /// Supports act on nodes, so a face of the body should belong to the nodes that lie on it. A node is therefore
     /// *absorbed*, and gets no cell, if it is inside the body and its cell would reach the boundary, or if it is on
     /// one face and its cell would reach another across an edge sharper than 30°. Nodes on sharp edges and corners
-    /// are kept, except for two that coincide and whose cells would meet round the front of a slit.
+    /// are kept, except for two that all but coincide and whose cells would meet round the front of a slit. Where
+    /// the body is one cell thick and its two faces are meshed differently, nodes own parts of the face opposite.
     ///
     /// The result does not depend on the number of threads.
     pub fn new(mesh: &Mesh, adjacency: &Adjacency) -> Result<Self, TessellationError> {

@@ -4,7 +4,7 @@ use nalgebra::Rotation3;
 use proptest::prelude::*;
 
 use crate::grids::{Grid, within_faces};
-use crate::identities::checked;
+use crate::identities::{area_vector, checked};
 use crate::{Vector, point, seeded, tessellate};
 
 fn boxes() -> impl Strategy<Value = Vec<usize>> {
@@ -34,6 +34,20 @@ proptest! {
         let factors = Vector::new(10f64.powf(powers[0]), 10f64.powf(powers[1]), 1.);
         let grid = Grid::new(&counts).jitter(seed, reach, within_faces(&counts));
         checked(&grid.map(|point| point.component_mul(&factors)).mesh());
+    }
+
+    /// Supports act on nodes, so the patch test needs this. Only a thin body must let a node reach through it.
+    #[test]
+    fn a_face_belongs_to_its_own_nodes_or_those_opposite(
+        seed: u64, reach in 0.2..0.7, powers in [0.4..3.0, 0.4..3.0, 0.4..3.0],
+    ) {
+        let counts = [4, 4, 4];
+        let grade = |point: Vector| Vector::from_fn(|axis, _| (point[axis] / 4.).powf(powers[axis]) * 4.);
+        let mesh = Grid::new(&counts).map(grade).jitter(seed, reach, within_faces(&counts)).mesh();
+        for border in checked(&mesh).borders {
+            let axis = area_vector(&mesh, border.simplex, border.side as usize).iamax();
+            prop_assert!(!within_faces(&counts)(point(&mesh, border.node), axis), "{border:?}");
+        }
     }
 
     #[test]
@@ -71,7 +85,8 @@ proptest! {
 
     #[test]
     fn a_turned_grid_closes_in_any_units_and_anywhere(
-        counts in boxes(), seed: u64, reach in jitters(), unit in -9..9, distance in 0..8, angles in [0.0..6.0, 0.0..6.0],
+        counts in boxes(), seed: u64, reach in jitters(), unit in -9..9, distance in 0..8,
+        angles in [0.0..6.0, 0.0..6.0],
     ) {
         let tilt = if counts.len() == 3 { angles[0] } else { 0. };
         let turn = Rotation3::from_euler_angles(tilt, 0., angles[1]);

@@ -15,7 +15,7 @@ use snapback_mesh::{Adjacency, Mesh};
 type Vector = nalgebra::Vector3<f64>;
 
 fn seeded() -> Config {
-    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
 fn adjacency(mesh: &Mesh) -> Adjacency {

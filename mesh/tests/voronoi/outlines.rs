@@ -26,6 +26,12 @@ fn the_pieces_of_a_square_or_cube_are_joined() {
     }
 }
 
+#[test]
+fn no_small_piece_is_lost_where_the_boundary_is_almost_flat() {
+    let grid = Grid::new(&[5, 5, 5]).jitter(10143078522909437543, 7.329680829285603e-5, |_, _| true);
+    checked(&grid.mesh());
+}
+
 proptest! {
     #![proptest_config(seeded())]
 

@@ -47,6 +47,19 @@ proptest! {
         }
     }
 
+    /// The front leans over the lips where they meet the surface, so that the cells of their nodes get round it.
+    #[test]
+    fn no_link_joins_the_lips_of_a_slanting_slit(slant in 0.5..4.0, power in -12.0..-3.5) {
+        let grid = Grid::new(&[4, 4, 3]).slit(|point| point.x == 2. && point.y < 2., |centroid| centroid.x > 2.);
+        let mut grid = grid.map(|point| Vector::new(point.x, point.y - slant * point.z, point.z));
+        grid.points[100..].iter_mut().for_each(|copy| copy.x += 10f64.powf(power));
+        let mesh = grid.mesh();
+        for facet in checked(&mesh).facets {
+            let [first, second] = facet.nodes.map(|node| point(&mesh, node));
+            prop_assert!((first - second).norm() > 0.1, "{first:?} is linked to {second:?}");
+        }
+    }
+
     #[test]
     fn a_sponge_closes(dimension in 2..4usize, seed: u64, reach in jitters(), solid in 0.4..0.95) {
         let counts = if dimension == 2 { &[12, 12][..] } else { &[5, 4, 4] };
@@ -58,7 +71,9 @@ proptest! {
     #[test]
     fn a_thin_notch_closes(dimension in 2..4usize, seed: u64, reach in jitters(), power in -6.0..0.0) {
         let counts = &[7, 6, 3][..dimension];
-        let is_free = |point: Vector, axis| within_faces(counts)(point, axis) && (axis > 0 || (point.x - 3.5).abs() > 1.);
+        let is_free = |point: Vector, axis| {
+            within_faces(counts)(point, axis) && (axis > 0 || (point.x - 3.5).abs() > 1.)
+        };
         let narrow = |x: f64| x - (x - 3.).clamp(0., 1.) * (1. - 10f64.powf(power));
         let grid = Grid::with(counts, |[x, y, _]| x != 3 || y > 2);
         let grid = grid.jitter(seed, reach * 10f64.powf(power), is_free);
