@@ -87,6 +87,41 @@ fn notches_and_holes_soften_the_body_and_are_sets() {
     }
 }
 
+/// A lattice has the material's own elasticity only if the Voronoi cells fit the body. The closed form is F L / (E A).
+#[test]
+fn a_lattice_on_a_random_mesh_has_the_stiffness_of_its_material() {
+    for (model, area) in [(PLATE.to_owned(), 10.0), (block(), 40.0)] {
+        let sandbox = Sandbox::with_model(edited(&model, "\"solid\"", "\"lattice\""));
+        sandbox.solve(&["materials.rock.poisson=0"]);
+        let stretch = sandbox.last("displacement");
+        assert!((stretch * 1000.0 * area / (5.0 * 20.0) - 1.0).abs() < 1e-6, "{stretch}");
+    }
+}
+
+/// A uniform strain with no rotations bounds the sheet's modulus by (3 E + k G) A density / 8, which is below
+/// E A density / 2.
+#[test]
+fn beams_on_a_fibre_network_carry_the_same_load_in_2d_and_in_3d() {
+    let force = |space: &str, inertias: &str, fixed: &str| {
+        let sandbox = Sandbox::with_model(format!(
+            r#"space = "{space}"
+            mesh.fibres = {{ box = [[0, 0], [6, 4]], length = 2, density = 10, longest_element = 0.3 }}
+            materials.pulp = {{ law = "elastic", young = 1000, poisson = 0 }}
+            parts = [{{ on = "all", element = "beam", material = "pulp", section = {{ area = 0.01, {inertias} }} }}]
+            supports = [{{ on = "left", fix = [{fixed}] }}]
+            monitors.force = {{ reaction = "ux", on = "right" }}
+            stages = [{{ loads = [{{ on = "right", ux = 0.06 }}], control = "load", steps = 1 }}]"#
+        ));
+        sandbox.solve(&[]);
+        sandbox.last("force")
+    };
+    let plane = force("2d", "inertia_z = 1e-5", r#""ux", "uy", "rz""#);
+    let inertias = "inertia_x = 2e-5, inertia_y = 1e-5, inertia_z = 1e-5";
+    assert_close(&[force("3d", inertias, r#""ux", "uy", "uz", "rx", "ry", "rz""#)], &[plane]);
+    let bound = 1000.0 * 0.01 * 10.0 / 2.0 * 4.0 * 0.01;
+    assert!(0.3 * bound < plane && plane < bound, "{plane}");
+}
+
 #[test]
 fn a_set_of_the_user_replaces_that_of_the_generator() {
     let sandbox = Sandbox::with_model(with_keys(PLATE, "points = [[7, 4]]"));

@@ -44,6 +44,22 @@ pub fn body(dimension: usize, seed: u64) -> RandomMesh {
     plan
 }
 
+/// A body whose notches and point have round coordinates, so that they overlap, touch and nearly touch.
+/// The notches may cut it to pieces, and the point may lie in them.
+pub fn crowded_body(dimension: usize, seed: u64) -> RandomMesh {
+    let mut random = Pcg64Mcg::seed_from_u64(seed);
+    let mut pick = |choices: &[f64]| choices[random.random_range(0..choices.len())];
+    let mut plan = RandomMesh::new([vec![0.0; dimension], vec![3.0; dimension]], 1.0, seed);
+    let levels = [0.0, 0.0, 0.5, 0.99, 1.0, 1.001, 1.5, 2.0, 2.5];
+    for _ in 0..3 {
+        let low: Vec<f64> = (0..dimension).map(|_| pick(&levels)).collect();
+        let high = low.iter().map(|low| low + pick(&[0.001, 0.01, 0.5, 1.0, 3.0])).collect();
+        plan.notches.push([low, high]);
+    }
+    plan.points.push((0..dimension).map(|_| pick(&levels)).collect());
+    plan
+}
+
 /// The same body in other units.
 pub fn scaled(plan: &RandomMesh, factor: f64) -> RandomMesh {
     let mut plan = plan.clone();

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use proptest::prelude::*;
 use snapback_mesh::Mesh;
-use snapback_mesh::generate::{Corners, RandomMesh, Refinement};
+use snapback_mesh::generate::{Corners, Hole, RandomMesh, Refinement};
 
 use crate::bodies::*;
 use crate::{Point, assert_same_cells, cells, corners, on_threads, point, seeded};
@@ -100,6 +100,41 @@ fn units_do_not_change_the_cells_of_round_numbers() {
         for factor in [1e-3, 0.1, 25.4, 1.0 / 3.0] {
             assert_same_cells(&mesh, &scaled(&plan, factor).generate().unwrap());
         }
+    }
+}
+
+#[test]
+fn crowded_bodies_are_meshed_alike_in_any_units() {
+    let mut meshed = 0;
+    for (dimension, seed) in (0..100).flat_map(|seed| [(2, seed), (3, seed)]) {
+        let plan = crowded_body(dimension, seed);
+        match plan.generate() {
+            Ok(mesh) => {
+                assert_closed(&mesh);
+                assert_empty_balls(&mesh);
+                assert_same_cells(&mesh, &scaled(&plan, 0.0254).generate().unwrap());
+                meshed += 1;
+            }
+            Err(error) => assert!(error.key == ["notches"] || error.key == ["points", "0"], "{error}"),
+        }
+    }
+    assert!(meshed > 140, "{meshed}");
+}
+
+#[test]
+fn each_hole_of_a_porous_plate_is_a_set_on_its_circle() {
+    let mut plan = cube(2, 30.0);
+    let centres = (0..100).map(|index| [index % 10, index / 10].map(|step| 1.5 + 3.0 * f64::from(step)));
+    plan.holes = centres.map(|centre| Hole::new(centre.to_vec(), 1.3, None)).collect();
+    let mesh = plan.generate().unwrap();
+    let [least, greatest] = measure_range(&plan);
+    assert!((least..=greatest).contains(&mesh.measure()));
+    assert_closed(&mesh);
+    for (hole, number) in plan.holes.iter().zip(1..) {
+        let nodes = &mesh.sets()[&format!("hole_{number}")].nodes;
+        assert!(
+            nodes.iter().all(|&node| (distance_from_core(hole, &point(&mesh, node)) - 1.3).abs() < 1e-12)
+        );
     }
 }
 

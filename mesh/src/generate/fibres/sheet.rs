@@ -51,7 +51,7 @@ impl Sheet {
         let longest =
             plan.longest_element.map(|longest| input::positive("longest_element", longest)).transpose()?;
         sheet.check_memory(longest)?;
-        input::resolved("box", sheet.merge_distance(), &bounds)?;
+        input::resolved("box", sheet.merge_distance() / MERGE_SHARE, &bounds)?;
         if let Some(longest) = longest {
             input::resolved("longest_element", longest, &bounds)?;
         }

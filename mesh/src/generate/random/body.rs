@@ -57,17 +57,15 @@ impl Body {
 
     /// Whether the point is in the body or on its boundary.
     pub fn contains(&self, point: &Point) -> bool {
-        self.blocks.contains(point)
-            && self.holes.iter().all(|hole| hole.distance(&Bounds::at(*point)) >= -self.tolerance)
+        self.blocks.contains(point) && !self.holes.iter().any(|hole| self.is_in(hole, point))
+    }
+
+    pub fn is_in(&self, hole: &Round, point: &Point) -> bool {
+        hole.distance(&Bounds::at(*point)) < -self.tolerance
     }
 
     pub fn is_on(&self, hole: &Round, point: &Point) -> bool {
         hole.distance(&Bounds::at(*point)).abs() <= self.tolerance
-    }
-
-    /// The index of the hole on whose surface the point lies.
-    pub fn hole_at(&self, point: &Point) -> Option<usize> {
-        self.holes.iter().position(|hole| self.is_on(hole, point))
     }
 
     /// The faces of the box that a hole must stay clear of.

@@ -16,6 +16,11 @@ use crate::generate::{GenerateError, Point, Random};
 
 /// A node this near to a ball, as a share of its radius, counts as inside.
 const GRAZING: f64 = 1e-9;
+/// Depth is measured from this far beside a ball's centre, in radii, so that round-off need not choose between
+/// nodes that are equally deep.
+const OFF_CENTRE: Point = Point::new(1.37e-4, 0.59e-4, 0.23e-4);
+/// Edges that pass each other within this share of the spacing get a node there. It is no round number, to avoid ties.
+const NEAR_MISS: f64 = 0.2513;
 /// Far more rounds of projection than a stack of thin layers needs.
 const MOST_ROUNDS: usize = 200;
 
@@ -58,7 +63,10 @@ fn add_crossings(cloud: &mut Cloud, edges: &[Bounds]) {
             let nearest = edge.nearest(&other.low);
             let gap = other.distance(&Bounds::at(nearest));
             let is_abreast = nearest[edge.sides().imax()] == other.low[edge.sides().imax()];
-            if is_abreast && gap < cloud.size.spacing / 4.0 && gap < cloud.size.at(&nearest) / 4.0 {
+            if is_abreast
+                && gap < NEAR_MISS * cloud.size.spacing
+                && gap < NEAR_MISS * cloud.spacing_at(&nearest)
+            {
                 cloud.add_if_new(nearest);
             }
         }
@@ -68,7 +76,7 @@ fn add_crossings(cloud: &mut Cloud, edges: &[Bounds]) {
 /// The node to add to an edge or a plane so that the deepest intruder leaves one of its balls.
 fn projected_intruder(cloud: &Cloud, ball: Ball, feature: &Bounds) -> Option<Point> {
     let ball = Ball { radius: ball.radius * (1.0 + GRAZING), ..ball };
-    let depth = |node: &Point| (node - ball.centre).norm_squared();
+    let depth = |node: &Point| (node - ball.centre - ball.radius * OFF_CENTRE).norm_squared();
     let mut nodes = cloud.within(&Bounds::at(ball.centre).grown(ball.radius));
     // A node right above a node of the feature can at most touch the ball.
     nodes.retain(|node| ball.contains(node) && !feature.contains(node) && !cloud.has(&feature.nearest(node)));
@@ -139,11 +147,13 @@ fn triangle_balls(cloud: &Cloud, plane: &Bounds, axis: usize, random: &mut Rando
     let (body, nodes) = (cloud.body, cloud.within(plane));
     let flat: Vec<Point> =
         nodes.iter().map(|node| Point::new(node[(axis + 1) % 3], node[(axis + 2) % 3], 0.0)).collect();
-    let holes: Vec<Option<usize>> = nodes.iter().map(|node| body.hole_at(node)).collect();
+    let holes: Vec<Option<usize>> = nodes.iter().map(|node| cloud.hole_at(node)).collect();
     let is_in_hole = |cell: &[usize; 3]| {
         holes[cell[0]].is_some() && cell.iter().all(|&node| holes[node] == holes[cell[0]])
     };
-    let cells = Delaunay::<3>::cells_of(&flat, random).into_iter().filter(|cell| !is_in_hole(cell));
+    let cells = Delaunay::<3>::cells_of(&flat, cloud.body.tolerance, random)
+        .into_iter()
+        .filter(|cell| !is_in_hole(cell));
     let triangles = cells.map(|cell| cell.map(|node| nodes[node]));
     triangles
         .filter(|corners| body.blocks.is_on_face(&centroid(corners), axis))

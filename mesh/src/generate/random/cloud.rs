@@ -18,8 +18,10 @@ const BALL_MARGIN: f64 = 1.08;
 
 pub(super) struct Leaf {
     pub bounds: Bounds,
-    /// A lower bound of the spacing.
-    pub spacing: f64,
+    /// A lower and an upper bound of the spacing.
+    pub spacing: [f64; 2],
+    /// The few holes that matter here, so that a porous body costs no more than its nodes.
+    holes: Vec<usize>,
     nodes: Vec<Point>,
     balls: Vec<Ball>,
 }
@@ -41,31 +43,28 @@ pub(super) struct Cloud<'a> {
     branches: Vec<Branch>,
 }
 
-impl Leaf {
-    pub fn is_protected(&self, point: &Point) -> bool {
-        self.balls.iter().any(|ball| ball.contains(point))
-    }
-}
-
 impl<'a> Cloud<'a> {
     pub fn new(body: &'a Body, size: &'a SizeField) -> Self {
         let mut cloud = Self { body, size, leaves: Vec::new(), branches: Vec::new() };
-        cloud.grow(body.bounds);
+        cloud.grow(body.bounds, &Vec::from_iter(0..body.holes.len()));
         cloud
     }
 
-    fn grow(&mut self, bounds: Bounds) {
-        let (spacing, axis) = (self.size.least(&bounds), bounds.sides().component_mul(&PREFERENCE).imax());
+    fn grow(&mut self, bounds: Bounds, outer_holes: &[usize]) {
+        let holes = self.size.holes_near(&bounds, outer_holes, self.body.tolerance);
+        let (least, axis) =
+            (self.size.least(&bounds, &holes), bounds.sides().component_mul(&PREFERENCE).imax());
         let index = self.branches.len();
         self.branches.push(Branch::Leaf(self.leaves.len()));
-        if bounds.sides()[axis] <= LEAF_SIDE[self.body.dimension - 2] * spacing {
-            self.leaves.push(Leaf { bounds, spacing, nodes: Vec::new(), balls: Vec::new() });
+        if bounds.sides()[axis] <= LEAF_SIDE[self.body.dimension - 2] * least {
+            let spacing = [least, self.size.greatest(&bounds, &holes)];
+            self.leaves.push(Leaf { bounds, spacing, holes, nodes: Vec::new(), balls: Vec::new() });
             return;
         }
         let level = bounds.low[axis] + SPLIT * bounds.sides()[axis];
-        self.grow(bounds.with_range(axis, bounds.low[axis], level));
+        self.grow(bounds.with_range(axis, bounds.low[axis], level), &holes);
         self.branches[index] = Branch::Fork { axis, level, upper: self.branches.len() };
-        self.grow(bounds.with_range(axis, level, bounds.high[axis]));
+        self.grow(bounds.with_range(axis, level, bounds.high[axis]), &holes);
     }
 
     /// Calls `visit` with each leaf that holds a part of the region. A border belongs to the upper leaf.
@@ -97,7 +96,14 @@ impl<'a> Cloud<'a> {
     /// Appends the nodes in a closed box.
     pub fn gather(&self, region: &Bounds, nodes: &mut Vec<Point>) {
         self.visit_leaves(region, &mut |leaf| {
-            nodes.extend(self.leaves[leaf].nodes.iter().filter(|node| region.contains(node)));
+            // Copying all and keeping some has no branch to mispredict.
+            let (mut end, own) = (nodes.len(), &self.leaves[leaf].nodes);
+            nodes.extend_from_slice(own);
+            for node in own {
+                nodes[end] = *node;
+                end += usize::from(region.contains(node));
+            }
+            nodes.truncate(end);
         });
     }
 
@@ -134,8 +140,40 @@ impl<'a> Cloud<'a> {
         self.leaves.iter_mut().for_each(|leaf| leaf.balls.clear());
     }
 
+    /// A lower bound of the spacing in a region of the body's box.
+    pub fn least_spacing(&self, region: &Bounds) -> f64 {
+        let mut least = self.size.spacing;
+        self.visit_leaves(region, &mut |leaf| {
+            least = least.min(self.size.least(region, &self.leaves[leaf].holes))
+        });
+        least
+    }
+
+    pub fn spacing_at(&self, point: &Point) -> f64 {
+        self.spacing_in(self.leaf_at(point), point)
+    }
+
+    /// The spacing at a point whose leaf is known.
+    pub fn spacing_in(&self, leaf: usize, point: &Point) -> f64 {
+        self.size.least(&Bounds::at(*point), &self.leaves[leaf].holes)
+    }
+
+    /// The index of the hole on whose surface the point lies.
+    pub fn hole_at(&self, point: &Point) -> Option<usize> {
+        let mut holes = self.leaves[self.leaf_at(point)].holes.iter().copied();
+        holes.find(|&index| self.body.is_on(&self.body.holes[index], point))
+    }
+
     /// Whether a node at this place would be in the body and leave its boundary intact.
     pub fn admits(&self, point: &Point) -> bool {
-        self.body.contains(point) && !self.leaves[self.leaf_at(point)].is_protected(point)
+        self.admits_in(self.leaf_at(point), point)
+    }
+
+    /// The same for a point whose leaf is known.
+    pub fn admits_in(&self, leaf: usize, point: &Point) -> bool {
+        let (Leaf { balls, holes, .. }, body) = (&self.leaves[leaf], self.body);
+        !balls.iter().any(|ball| ball.contains(point))
+            && body.blocks.contains(point)
+            && !holes.iter().any(|&index| body.is_in(&body.holes[index], point))
     }
 }

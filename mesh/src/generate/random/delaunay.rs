@@ -2,6 +2,9 @@
 //!
 //! A point on a circumball counts as outside it. With exact predicates this breaks all ties as if later points were
 //! lifted a little higher, so cocircular points give neither flat cells nor contradictions.
+//!
+//! The predicates see the points rounded to a very fine grid. Round numbers often put several on one ball, and the
+//! round-off of a change of units would otherwise decide between the ways to join them.
 
 use std::array::from_fn;
 
@@ -13,6 +16,8 @@ use crate::order::bounds;
 use crate::spatial_order;
 
 pub(super) const NONE: u32 = u32::MAX;
+/// The steps of the grid in the length below which two coordinates are the same.
+const GRID_STEPS: f64 = 1024.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Cell<const N: usize> {
@@ -32,6 +37,10 @@ struct Wedge<const N: usize> {
 pub(super) struct Delaunay<const N: usize> {
     /// The first `N` are the corners of a cell far around all others.
     pub points: Vec<Point>,
+    /// The same points, in whole steps of the grid.
+    rounded: Vec<Point>,
+    origin: Point,
+    steps_per_length: f64,
     /// Cells that are not in use have `NONE` as their first node.
     pub cells: Vec<Cell<N>>,
     unused: Vec<u32>,
@@ -54,15 +63,18 @@ pub(super) fn insertion_order(points: &[Point], random: &mut Random) -> Vec<u32>
 }
 
 impl<const N: usize> Delaunay<N> {
-    /// An empty triangulation with room for points in the box around `extent`.
-    pub fn around(extent: &[Point]) -> Self {
+    /// An empty triangulation with room for points in the box around `extent`, at least `tolerance` apart.
+    pub fn around(extent: &[Point], tolerance: f64) -> Self {
         let [low, high] =
             bounds(&extent.iter().map(|&point| point.into()).collect::<Vec<_>>()).map(Point::from);
         let reach = 16.0 * (high - low).max();
         let first = low - Point::from_fn(|axis, _| if axis + 1 < N { reach } else { 0.0 });
         let others = (0..N - 1).map(|axis| first + Point::ith(axis, 8.0 * reach));
-        Self {
+        let mut delaunay = Self {
             points: [first].into_iter().chain(others).collect(),
+            rounded: Vec::new(),
+            origin: low,
+            steps_per_length: GRID_STEPS / tolerance,
             cells: vec![Cell { nodes: from_fn(|corner| corner as u32), neighbours: [NONE; N] }],
             unused: Vec::new(),
             recent: 0,
@@ -70,12 +82,14 @@ impl<const N: usize> Delaunay<N> {
             cavity: Vec::new(),
             wedges: Vec::new(),
             open_sides: Vec::new(),
-        }
+        };
+        delaunay.rounded = delaunay.points.iter().map(|point| delaunay.round(point)).collect();
+        delaunay
     }
 
     /// The Delaunay cells of `points`, as indices into them. Very flat cells on the hull may be missing.
-    pub fn cells_of(points: &[Point], random: &mut Random) -> Vec<[usize; N]> {
-        let mut delaunay = Self::around(points);
+    pub fn cells_of(points: &[Point], tolerance: f64, random: &mut Random) -> Vec<[usize; N]> {
+        let mut delaunay = Self::around(points, tolerance);
         let mut order = insertion_order(points, random);
         order.retain(|&index| delaunay.insert(points[index as usize]));
         let inner = delaunay.cells.iter().filter(|cell| cell.is_inner());
@@ -87,6 +101,16 @@ impl<const N: usize> Delaunay<N> {
         from_fn(|corner| self.points[cell.nodes[corner] as usize])
     }
 
+    fn round(&self, point: &Point) -> Point {
+        ((point - self.origin) * self.steps_per_length).map(f64::round)
+    }
+
+    #[inline]
+    fn rounded_corners(&self, cell: u32) -> [Point; N] {
+        let nodes = &self.cells[cell as usize].nodes;
+        from_fn(|corner| self.rounded[nodes[corner] as usize])
+    }
+
     /// Adds the point, unless it is a node already.
     pub fn insert(&mut self, point: Point) -> bool {
         let is_new = self.probe(&point);
@@ -96,12 +120,12 @@ impl<const N: usize> Delaunay<N> {
         is_new
     }
 
-    /// Walks to the cell that holds the point. In a Delaunay triangulation such a walk cannot circle.
+    /// Walks to the cell that holds a rounded point. In a Delaunay triangulation such a walk cannot circle.
     fn locate(&self, point: &Point) -> u32 {
         let (mut previous, mut current) = (NONE, self.recent);
         loop {
             let cell = &self.cells[current as usize];
-            let corners = self.corners(cell);
+            let corners = self.rounded_corners(current);
             let is_beyond = |&corner: &usize| {
                 let mut moved = corners;
                 moved[corner] = *point;
@@ -116,8 +140,9 @@ impl<const N: usize> Delaunay<N> {
 
     /// Finds the cells that the point would replace, and changes nothing. False if it is a node already.
     pub fn probe(&mut self, point: &Point) -> bool {
+        let point = &self.round(point);
         self.recent = self.locate(point);
-        if self.corners(&self.cells[self.recent as usize]).contains(point) {
+        if self.rounded_corners(self.recent).contains(point) {
             return false;
         }
         self.wedges.clear();
@@ -132,7 +157,7 @@ impl<const N: usize> Delaunay<N> {
                 if next != NONE && self.in_cavity[next as usize] {
                     continue;
                 }
-                if next != NONE && simplex::encloses(&self.corners(&self.cells[next as usize]), point) {
+                if next != NONE && simplex::encloses(&self.rounded_corners(next), point) {
                     self.in_cavity[next as usize] = true;
                     self.cavity.push(next);
                 } else {
@@ -157,6 +182,7 @@ impl<const N: usize> Delaunay<N> {
     pub fn commit(&mut self, point: Point) {
         let node = self.points.len() as u32;
         self.points.push(point);
+        self.rounded.push(self.round(&point));
         for &index in &self.cavity {
             self.cells[index as usize].nodes[0] = NONE;
         }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::body::Body;
 use super::delaunay::Cell;
 use super::fill::Triangulation;
-use super::simplex::{centroid, quality};
+use super::simplex::{centroid, is_flatter};
 use crate::generate::input::brief;
 use crate::generate::numbering::{add_cell, add_cells, add_nodes};
 use crate::generate::{GenerateError, Point, SIDE_NAMES};
@@ -24,16 +24,14 @@ pub(super) fn mesh<const N: usize>(
     triangulation: Triangulation<N>,
     measure: f64,
 ) -> Result<Mesh, GenerateError> {
-    let Triangulation { delaunay, first_inner } = triangulation;
-    let holes: Vec<Option<usize>> =
-        delaunay.points[..first_inner].par_iter().map(|point| body.hole_at(point)).collect();
+    let Triangulation { delaunay, holes } = triangulation;
     let common_hole = |nodes: &[u32]| {
         let hole_of = |node: &u32| holes.get(*node as usize).copied().flatten();
         hole_of(&nodes[0]).filter(|&hole| nodes.iter().all(|node| hole_of(node) == Some(hole)))
     };
     let is_solid = |cell: &Cell<N>| {
         cell.is_inner()
-            && (cell.nodes.iter().any(|&node| node as usize >= first_inner)
+            && (cell.nodes.iter().any(|&node| node as usize >= holes.len())
                 || common_hole(&cell.nodes).is_none()
                     && body.blocks.contains(&centroid(&delaunay.corners(cell))))
     };
@@ -45,7 +43,7 @@ pub(super) fn mesh<const N: usize>(
     let (mut cells, mut sides) = (Vec::with_capacity(solid.len()), Vec::new());
     for (cell, _) in delaunay.cells.iter().zip(&solid).filter(|(_, solid)| **solid) {
         let corners = delaunay.corners(cell);
-        if quality(&corners) < FLAT {
+        if is_flatter(&corners, FLAT) {
             return Err(failure(body, "would have a flat cell", &corners));
         }
         cells.push(cell.nodes.map(index_of));

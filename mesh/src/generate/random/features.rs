@@ -133,7 +133,7 @@ pub(super) fn points(plan: &RandomMesh, body: &Body, snap: &mut Snap) -> Result<
             let message = format!("the point lies {place}; move it into the body or onto its boundary");
             return Err(GenerateError::at(&key, message));
         }
-        if body.hole_at(&point).is_none() {
+        if !body.holes.iter().any(|hole| body.is_on(hole, &point)) {
             check_clear_of_holes(&key, "the point", &Bounds::at(point), body)?;
         }
         Ok(point)

@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::cloud::Cloud;
 use super::delaunay::{Delaunay, insertion_order};
 use super::scatter::scatter;
-use super::simplex::{Ball, quality};
+use super::simplex::{Ball, is_flatter, quality};
 use crate::generate::{Point, Random};
 
 /// A tetrahedron of lower [`quality`] is a sliver.
@@ -20,8 +20,8 @@ const ATTEMPTS: usize = 12;
 
 pub(super) struct Triangulation<const N: usize> {
     pub delaunay: Delaunay<N>,
-    /// The nodes from this one on are inside the body.
-    pub first_inner: usize,
+    /// For each of the first nodes, the hole that it is on. The nodes after these are inside the body.
+    pub holes: Vec<Option<usize>>,
 }
 
 pub(super) fn triangulate<const N: usize>(mut cloud: Cloud, random: &mut Random) -> Triangulation<N> {
@@ -29,11 +29,11 @@ pub(super) fn triangulate<const N: usize>(mut cloud: Cloud, random: &mut Random)
     let fixed = cloud.within(&bounds);
     let inner = scatter(&mut cloud, &[bounds], identity, random);
 
-    let mut delaunay = Delaunay::around(&[bounds.low, bounds.high]);
+    let mut delaunay = Delaunay::around(&[bounds.low, bounds.high], cloud.body.tolerance);
     for index in insertion_order(&fixed, random) {
         delaunay.insert(fixed[index as usize]);
     }
-    let first_inner = delaunay.points.len();
+    let holes = delaunay.points.iter().map(|point| cloud.hole_at(point)).collect();
     for index in insertion_order(&inner, random) {
         let point = inner[index as usize];
         // Well-spaced points make good triangles, but four of them can still lie nearly on a circle in space.
@@ -43,7 +43,7 @@ pub(super) fn triangulate<const N: usize>(mut cloud: Cloud, random: &mut Random)
             insert_nudged(&mut delaunay, point, &cloud, random);
         }
     }
-    Triangulation { delaunay, first_inner }
+    Triangulation { delaunay, holes }
 }
 
 /// The lowest quality of the lasting slivers that a point would make, or `SLIVER` if there are none.
@@ -51,14 +51,17 @@ fn worst_quality<const N: usize>(delaunay: &mut Delaunay<N>, point: Point, spaci
     if !delaunay.probe(&point) {
         return f64::NEG_INFINITY;
     }
-    delaunay.probed_cells(point).fold(SLIVER, |worst, corners| {
-        let quality = quality(&corners);
-        if quality < worst && Ball::through(&corners).radius < LASTING_RADIUS * spacing {
-            quality
-        } else {
-            worst
-        }
-    })
+    delaunay.probed_cells(point).filter(|corners| is_flatter(corners, SLIVER)).fold(
+        SLIVER,
+        |worst, corners| {
+            let quality = quality(&corners);
+            if quality < worst && Ball::through(&corners).radius < LASTING_RADIUS * spacing {
+                quality
+            } else {
+                worst
+            }
+        },
+    )
 }
 
 /// Every cell is made when the last of its nodes is inserted, so that node can step aside to avoid a sliver.
@@ -68,7 +71,7 @@ fn insert_nudged<const N: usize>(
     cloud: &Cloud,
     random: &mut Random,
 ) {
-    let spacing = cloud.size.at(&point);
+    let spacing = cloud.spacing_at(&point);
     let (mut best, mut best_quality) = (point, worst_quality(delaunay, point, spacing));
     for _ in 0..ATTEMPTS {
         if best_quality >= SLIVER {

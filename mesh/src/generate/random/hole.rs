@@ -75,7 +75,7 @@ impl Surface {
                 nodes.retain(|node| cloud.body.is_on(hole, node));
                 nodes.insert(0, hole.core.low);
                 // With the centre as a node, the cells are a fan from it to the facets.
-                for mut cell in Delaunay::<4>::cells_of(&nodes, random) {
+                for mut cell in Delaunay::<4>::cells_of(&nodes, cloud.body.tolerance, random) {
                     cell.sort_unstable();
                     let corners = cell.map(|node| nodes[node]);
                     balls.push(Ball::through(&corners[1..]));
@@ -104,7 +104,7 @@ fn strip_balls(edges: [&Bounds; 2], axis: usize, cloud: &Cloud, random: &mut Ran
     let nodes = edges.map(|edge| cloud.within(edge)).concat();
     let unfold = |node: &Point| Point::new(edges[0].distance(&Bounds::at(*node)), node[axis], 0.0);
     let flat: Vec<Point> = nodes.iter().map(unfold).collect();
-    let cells = Delaunay::<3>::cells_of(&flat, random);
+    let cells = Delaunay::<3>::cells_of(&flat, cloud.body.tolerance, random);
     cells.iter().map(|cell| Ball::through(&cell.map(|node| nodes[node]))).collect()
 }
 
@@ -134,7 +134,7 @@ fn ring(hole: &Round, cloud: &Cloud, random: &mut Random) -> Vec<Bounds> {
         let (mut angles, mut angle) = (Vec::new(), from);
         while angle < to {
             angles.push(angle);
-            angle += cloud.size.least(&at(angle)) / hole.radius * random.random_range(0.8..1.3);
+            angle += cloud.least_spacing(&at(angle)) / hole.radius * random.random_range(0.8..1.3);
         }
         // The last few steps take up the overshoot. Spread over all, it would shift fine steps off their place.
         let last_few = angles.len().saturating_sub(4);

@@ -15,6 +15,7 @@ mod features;
 mod fill;
 mod hole;
 mod scatter;
+mod sieve;
 mod simplex;
 mod size;
 

@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::cloud::Cloud;
+use super::sieve::Sieve;
 use crate::generate::bounds::Bounds;
 use crate::generate::{Point, Random};
 
@@ -19,7 +20,7 @@ pub(super) fn scatter(
     project: impl Fn(Point) -> Point,
     random: &mut Random,
 ) -> Vec<Point> {
-    let (body, size) = (cloud.body, cloud.size);
+    let body = cloud.body;
     let exclusion = EXCLUSION[body.dimension - 2];
     let mut patches = Vec::new();
     for region in regions {
@@ -32,36 +33,32 @@ pub(super) fn scatter(
         });
     }
 
-    let (mut added, mut near) = (Vec::new(), Vec::new());
+    let (mut added, mut near) = (Vec::new(), Sieve::default());
     for density in PASSES {
         for &(leaf, patch) in &patches {
-            let (least, sides) = (cloud.leaves[leaf].spacing, patch.sides());
-            let greatest = size.greatest(&cloud.leaves[leaf].bounds, least);
+            let ([least, greatest], sides) = (cloud.leaves[leaf].spacing, patch.sides());
             let room: f64 =
                 sides.iter().filter(|&&side| side > 0.0).map(|side| side / (exclusion * least)).product();
             let darts = (density * room + random.random::<f64>()) as usize;
-            near.clear();
-            cloud.gather(&patch.grown(exclusion * greatest), &mut near);
+            near.load(cloud, &patch.grown(exclusion * greatest));
             for _ in 0..darts {
                 let offset = sides.map(|side| if side > 0.0 { side * random.random::<f64>() } else { 0.0 });
                 let dart = project(patch.low + offset);
-                let is_free = |spacing: f64| is_clear(&near, &dart, exclusion * spacing);
+                let is_free = |spacing: f64| match body.dimension {
+                    2 => near.is_clear::<2>(&dart, exclusion * spacing),
+                    _ => near.is_clear::<3>(&dart, exclusion * spacing),
+                };
                 if patch.contains(&dart)
                     && is_free(least)
-                    && !cloud.leaves[leaf].is_protected(&dart)
-                    && body.contains(&dart)
-                    && (least == greatest || is_free(size.at(&dart)))
+                    && cloud.admits_in(leaf, &dart)
+                    && (least == greatest || is_free(cloud.spacing_in(leaf, &dart)))
                 {
                     cloud.add(dart);
-                    near.push(dart);
+                    near.add(dart);
                     added.push(dart);
                 }
             }
         }
     }
     added
-}
-
-fn is_clear(nodes: &[Point], dart: &Point, distance: f64) -> bool {
-    nodes.iter().all(|node| (node - dart).norm_squared() >= distance * distance)
 }

@@ -33,20 +33,36 @@ pub(super) fn encloses<const N: usize>(corners: &[Point; N], point: &Point) -> b
     }
 }
 
-pub(super) fn longest_edge<const N: usize>(corners: &[Point; N]) -> f64 {
-    let mut longest: f64 = 0.0;
-    for (index, from) in corners.iter().enumerate() {
-        longest =
-            corners[..index].iter().fold(longest, |longest, to| longest.max((to - from).norm_squared()));
+/// The signed measure, and the square of that of the regular cell with the same longest edge.
+#[inline]
+fn measure_and_ideal<const N: usize>(corners: &[Point; N]) -> (f64, f64) {
+    let mut longest = 0.0;
+    for to in 1..N {
+        for from in 0..to {
+            let square = (corners[to] - corners[from]).norm_squared();
+            longest = if square > longest { square } else { longest };
+        }
     }
-    longest.sqrt()
+    let normal = (corners[1] - corners[0]).cross(&(corners[2] - corners[0]));
+    match corners.get(3) {
+        None => (normal.z / 2.0, longest * longest * (3.0 / 16.0)),
+        Some(apex) => {
+            (normal.dot(&(apex - corners[0])) * (1.0 / 6.0), longest * longest * longest * (1.0 / 72.0))
+        }
+    }
 }
 
 /// The measure over that of the regular cell with the same longest edge: 1 at best, and 0 for a flat cell.
 pub(super) fn quality<const N: usize>(corners: &[Point; N]) -> f64 {
-    let edge = longest_edge(corners);
-    let regular = if N == 3 { 3f64.sqrt() / 4.0 } else { edge / 72f64.sqrt() };
-    measure(corners) / (regular * edge * edge)
+    let (measure, ideal) = measure_and_ideal(corners);
+    measure / ideal.sqrt()
+}
+
+/// Whether the [`quality`] is below a positive limit, found without a root.
+#[inline]
+pub(super) fn is_flatter<const N: usize>(corners: &[Point; N], limit: f64) -> bool {
+    let (measure, ideal) = measure_and_ideal(corners);
+    measure * measure.abs() < limit * limit * ideal
 }
 
 pub(super) fn centroid(corners: &[Point]) -> Point {

@@ -4,7 +4,7 @@ use super::RandomMesh;
 use super::body::Body;
 use super::hole::Round;
 use crate::generate::bounds::Bounds;
-use crate::generate::{GenerateError, Point, input};
+use crate::generate::{GenerateError, input};
 
 /// How much the spacing grows with the distance from a finer place.
 pub(super) const GROWTH: f64 = 0.25;
@@ -97,19 +97,24 @@ impl SizeField {
         Ok(())
     }
 
-    /// A lower bound of the spacing in a region.
-    pub fn least(&self, region: &Bounds) -> f64 {
+    /// Those of `holes` that reach into the region or make its spacing finer.
+    pub fn holes_near(&self, region: &Bounds, holes: &[usize], tolerance: f64) -> Vec<usize> {
+        let is_near =
+            |size: &HoleSize| size.hole.distance(region) <= tolerance || size.least(region) < self.spacing;
+        holes.iter().copied().filter(|&index| is_near(&self.holes[index])).collect()
+    }
+
+    /// A lower bound of the spacing in a region, given the holes near it. At a point it is the spacing itself.
+    pub fn least(&self, region: &Bounds, holes: &[usize]) -> f64 {
         let zones = self.zones.iter().map(|(zone, spacing)| spacing + GROWTH * zone.distance(region));
-        zones.chain(self.holes.iter().map(|hole| hole.least(region))).fold(self.spacing, f64::min)
+        zones.chain(holes.iter().map(|&index| self.holes[index].least(region))).fold(self.spacing, f64::min)
     }
 
-    /// An upper bound of the spacing in a region, given the lower one.
-    pub fn greatest(&self, region: &Bounds, least: f64) -> f64 {
-        let slope = if self.holes.is_empty() { GROWTH } else { GROWTH + 2.0 * LIGAMENT_SHARE };
-        (least + slope * region.sides().norm()).min(self.spacing)
-    }
-
-    pub fn at(&self, point: &Point) -> f64 {
-        self.least(&Bounds::at(*point))
+    /// An upper bound of the spacing in a region, given the holes near it.
+    pub fn greatest(&self, region: &Bounds, holes: &[usize]) -> f64 {
+        let has_ligaments = holes.iter().any(|&index| !self.holes[index].neighbours.is_empty());
+        let slope = if has_ligaments { GROWTH + 2.0 * LIGAMENT_SHARE } else { GROWTH };
+        let middle = self.least(&Bounds::at(region.centre()), holes);
+        (middle + slope * region.sides().norm() / 2.0).min(self.spacing)
     }
 }
