@@ -50,8 +50,7 @@ fn a_bad_cell_is_named() {
 
 #[test]
 fn a_cell_that_runs_past_too_many_nodes_is_named() {
-    let on_circle = |node| (node as f64 * 0.006).sin_cos();
-    let points = (0..1000).map(on_circle).map(|(y, x)| Vector::new(x, y, 0.)).collect();
-    let fan = Grid { points, simplices: (1..999).map(|node| vec![0, node, node + 1]).collect() };
+    let points = (0..262).map(|node| Vector::new(node as f64, node.min(1) as f64, 0.)).collect();
+    let fan = Grid { points, simplices: (1..261).map(|node| vec![0, node, node + 1]).collect() };
     assert_refused(&fan.mesh(), &["cell ", "runs past"]);
 }
