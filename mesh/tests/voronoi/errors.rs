@@ -50,7 +50,10 @@ fn a_bad_cell_is_named() {
 
 #[test]
 fn a_cell_that_runs_past_too_many_nodes_is_named() {
-    let points = (0..262).map(|node| Vector::new(node as f64, node.min(1) as f64, 0.)).collect();
-    let fan = Grid { points, simplices: (1..261).map(|node| vec![0, node, node + 1]).collect() };
-    assert_refused(&fan.mesh(), &["cell ", "runs past"]);
+    // All nodes of a disc are on its rim, so all their cells meet in the triangle that holds its centre.
+    let on_rim = |node| (node as f64 * 0.01).sin_cos();
+    let points = (0..=512).map(on_rim).map(|(y, x)| Vector::new(x, y, 0.)).collect();
+    let row = |step: usize| (0..512).step_by(2 * step).map(move |at| vec![at, at + step, at + 2 * step]);
+    let disc = Grid { points, simplices: (0..9).flat_map(|level| row(1 << level)).collect() };
+    assert_refused(&disc.mesh(), &["cell ", "runs past"]);
 }
