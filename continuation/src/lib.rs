@@ -1,4 +1,4 @@
-//! Path-following over an abstract problem.
+//! Path-following and time stepping over abstract problems.
 //!
 //! A [`Follower`] traces the equilibrium path of a [`Problem`] until its [`Goal`]. It uses arc length while
 //! nothing dissipates, and the dissipation of the material points once something does (Börjesson, Remmers
@@ -6,6 +6,8 @@
 //! Unlike that paper it also switches back, and it sizes its steps by the shape of the load curve.
 //!
 //! A [`Settler`] does the same for a [`Settling`] body, whose many softening points call for descent.
+//!
+//! A [`Stepper`] integrates the equations of motion of a [`Dynamics`] until the [`End`] of its [`Schedule`].
 
 mod constraint;
 mod corrector;
@@ -19,6 +21,7 @@ mod problem;
 mod settling;
 #[cfg(test)]
 mod tests;
+mod time;
 
 pub use curve::Response;
 pub use follower::{Control, Follower, PathStep, StepKind, Stop};
@@ -26,3 +29,4 @@ pub use goal::Goal;
 pub use increment::Increment;
 pub use problem::{Evaluation, Failure, Linearisation, Observation, Problem};
 pub use settling::{Bounds, Settled, Settler, Settling};
+pub use time::{Dynamics, End, Instant, Prescribed, Schedule, Scheme, Stepper};

@@ -91,6 +91,9 @@ pub enum Stop {
     /// The bound on the number of steps was hit.
     #[error("the stop condition was not met in {MOST_STEPS} steps")]
     TooManySteps,
+    /// A gauge was not reached in this many steps in time.
+    #[error("the stop condition was not met in {0} time steps")]
+    OutOfTime(usize),
 }
 
 impl From<Failure> for Stop {

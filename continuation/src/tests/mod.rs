@@ -1,7 +1,9 @@
 //! Path-following on equations with no mesh.
 
 mod bar;
+mod chain;
 mod descent;
+mod time;
 mod truss;
 
 use crate::{Control, Follower, Goal, PathStep, Problem, Stop};
