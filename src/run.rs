@@ -139,8 +139,8 @@ impl Run<'_> {
         if self.options.overwrite {
             ResultsFolder::clear(folder)?;
         }
-        let fields_every = (!self.options.skip_fields).then(|| self.file.fields_every());
-        let results = ResultsFolder::create(folder, self.file.model(), fields_every)?;
+        let frames = (!self.options.skip_fields).then(|| self.file.frames());
+        let results = ResultsFolder::create(folder, self.file.model(), frames)?;
         results.write_summary(&self.summary())?;
         Ok(results)
     }

@@ -20,6 +20,7 @@ pub(crate) fn summarise(
     summary.reason = "the run is still going, or it was killed".to_owned();
     summary.unknowns = file.model().unknowns();
     summary.iterations = steps.iter().map(|step| step.iterations).sum();
+    summary.time_steps = simulation.time_steps();
     summary.factorisations = profile.factorisations();
     summary.zone_factorisations = profile.dense_factorisations();
     summary.factorisation_flops = profile.totals(Phase::Factorisation).flops;
@@ -38,6 +39,7 @@ pub(crate) fn summarise(
         summary.energy.stored_energy = last.energy.stored;
         summary.energy.kinetic_energy = last.energy.kinetic;
         summary.energy.dissipated_energy = last.energy.dissipated;
+        summary.energy.damped_energy = last.energy.damped;
         summary.energy.imbalance_share = history.imbalance_share();
     }
 

@@ -56,6 +56,7 @@ pub struct CrackLaw {
     formulation: CrackFormulation,
     cohesive: Cohesive,
     shear_ratio: f64,
+    is_tracked: bool,
 }
 
 impl CrackLaw {
@@ -69,7 +70,27 @@ impl CrackLaw {
         let shear_ratio = snapback_materials::positive("shear_ratio", shear_ratio)?;
         // Checked before scaling, so that an error quotes the user's own number.
         Cohesive::new(softening, friction)?;
-        Ok(Self { formulation, cohesive: Cohesive::new(softening, friction / shear_ratio)?, shear_ratio })
+        Ok(Self {
+            formulation,
+            cohesive: Cohesive::new(softening, friction / shear_ratio)?,
+            shear_ratio,
+            is_tracked: true,
+        })
+    }
+
+    /// The same law for cells that each crack by themselves.
+    pub fn untracked(self) -> Self {
+        Self { is_tracked: false, ..self }
+    }
+
+    /// The same law and fracture energy at `factor` times the strength.
+    pub fn strengthened(self, factor: f64) -> Self {
+        Self { cohesive: self.cohesive.strengthened(factor), ..self }
+    }
+
+    /// Whether a crack is kept continuous from cell to cell.
+    pub fn is_tracked(&self) -> bool {
+        self.is_tracked
     }
 
     /// The softening curve.

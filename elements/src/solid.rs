@@ -111,6 +111,30 @@ impl Solid {
         }
     }
 
+    /// Overwrites `matrix` with the consistent mass, laid out as the stiffness is.
+    pub fn mass<G: Geometry<N>, const N: usize>(
+        &self,
+        corners: &[Vector; N],
+        density: f64,
+        matrix: &mut [f64],
+    ) {
+        let (dimension, size) = (G::DIMENSION, N * G::DIMENSION);
+        matrix[..size * size].fill(0.0);
+        G::integrate(corners, |point| {
+            for (a, b) in (0..N).flat_map(|a| (0..N).map(move |b| (a, b))) {
+                // The one point of a simplex is too few for a product, whose mean has a closed form.
+                let product = if N == dimension + 1 {
+                    f64::from(1 + u8::from(a == b)) / (N * (N + 1)) as f64
+                } else {
+                    point.values[a] * point.values[b]
+                };
+                let mass = density * self.thickness * point.measure.abs() * product;
+                (0..dimension)
+                    .for_each(|axis| matrix[(a * dimension + axis) * size + b * dimension + axis] += mass);
+            }
+        });
+    }
+
     /// Each node's share of the cell's volume, for body forces.
     pub fn volume_shares<G: Geometry<N>, const N: usize>(&self, corners: &[Vector; N]) -> [f64; N] {
         let mut shares = [0.0; N];

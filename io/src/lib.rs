@@ -12,5 +12,5 @@ mod write_error;
 pub use matrix_market::{MatrixFileError, read_matrix, write_matrix};
 pub use mesh_file::{MeshFileError, read_mesh};
 pub use model_file::{Crossing, Expectation, ModelFile, ModelFileError, Quantity, Target, Verification};
-pub use results::{EnergyLedger, History, ResultsFolder, Seconds, Status, Summary};
+pub use results::{EnergyLedger, Frames, History, ResultsFolder, Seconds, Status, Summary};
 pub use write_error::WriteError;

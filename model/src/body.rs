@@ -211,9 +211,18 @@ impl Body {
 
     /// The factor on the strength of a solid cell.
     #[inline]
-    #[allow(dead_code)]
     pub fn strength_factor(&self, cell: u32) -> f64 {
         self.strengths.get(cell as usize).copied().unwrap_or(1.0)
+    }
+
+    /// The law of a solid cell's crack, at the cell's own strength.
+    pub fn crack_law(&self, cell: u32) -> Option<CrackLaw> {
+        self.part(cell).crack.map(|law| law.strengthened(self.strength_factor(cell)))
+    }
+
+    /// Whether a tracked crack can enter the cell.
+    pub fn is_tracked(&self, cell: u32) -> bool {
+        self.part(cell).crack.as_ref().is_some_and(CrackLaw::is_tracked)
     }
 
     /// The node itself, or the one whose cell of the lattice has absorbed it.
@@ -262,6 +271,13 @@ impl Body {
     #[inline]
     pub fn at_node(&self, values: &[f64], node: u32) -> Vector {
         self.freedoms.read(values, node)[0]
+    }
+
+    /// The translation and the turn of a node of the user's mesh, which may ride on another's cell.
+    pub fn motion_of_user_node(&self, values: &[f64], node: u32) -> ([f64; 3], [f64; 3]) {
+        let Some(node) = self.node_from_user(node) else { return ([0.0; 3], [0.0; 3]) };
+        let [shift, turn] = self.freedoms.read(values, self.owner(node));
+        ((shift + turn.cross(&(self.point(node) - self.point(self.owner(node))))).into(), turn.into())
     }
 
     pub fn add_at_node(&self, values: &mut [f64], node: u32, vector: &Vector) {

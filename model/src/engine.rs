@@ -1,168 +1,184 @@
-//! The two ways of following a static path: Newton's method for solids, and descent for links.
+//! The ways of taking a body through a stage: Newton's method for solids, descent for links, and steps in time.
 
-use snapback_continuation::{Follower, PathStep, Settler, Stop};
+use snapback_continuation::{Follower, PathStep, Settler, StepKind, Stop};
+use snapback_solver_core::Profile;
 
-use crate::equations::Drive;
-use crate::ledger::{Ledger, NodalState};
+use crate::condition::{Cells, Condition, Legacy};
+use crate::dynamics::Passage;
+use crate::error::RunError;
+use crate::model::Model;
 use crate::network::Statics;
-use crate::results::Fields;
 use crate::setup::stages::Stage;
 use crate::structure::Structure;
 
-/// The committed state of a body, and how far its stage has come.
+/// How far a stage has come.
+#[derive(Default)]
 pub(crate) struct Status<'a> {
-    pub committed: &'a NodalState,
-    pub ledger: &'a Ledger,
-    pub drive: &'a Drive<'a>,
     pub load_factor: f64,
-    /// The peak of the stage's load curve.
+    /// The largest force in the direction of the stage's loading.
     pub peak_load: f64,
     pub progress: f64,
     pub is_finished: bool,
+    /// Whether earlier stages have left forces on the body.
+    pub is_preloaded: bool,
+    /// `None` in a static stage.
+    pub motion: Option<Motion<'a>>,
+}
+
+/// How far a stage in time has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Motion<'a> {
+    /// Since the stage began.
+    pub time: f64,
+    pub steps: usize,
+    pub velocities: &'a [f64],
+    /// Whether the fields are worth writing, unless the user says when.
+    pub is_frame: bool,
+}
+
+/// The way from one state to the next.
+#[derive(Default)]
+pub(crate) struct Stride {
+    pub iterations: usize,
+    /// What controlled a static step.
+    pub kind: Option<StepKind>,
+    /// Whether it leads to a state that is not reported.
+    pub is_substep: bool,
 }
 
 /// A body on its way through a stage.
 pub(crate) trait Engine<'m>: Send {
-    /// Holds the present loads, and starts a stage on top of them.
-    fn begin(&mut self, stage: &'m Stage) -> Result<(), Stop>;
+    /// Holds the present loads and starts a stage on top of them, if it can go on with such a stage.
+    fn begin(&mut self, stage: &'m Stage) -> Result<bool, Stop>;
 
     /// Takes and commits a step, unless the stage has ended.
-    fn step(&mut self) -> Result<Option<PathStep>, Stop>;
+    fn step(&mut self) -> Result<Option<Stride>, Stop>;
 
     fn status(&self) -> Status<'_>;
 
-    fn fields(&self) -> Fields;
+    fn condition(&self) -> &dyn Condition;
 
-    /// The cracks that have opened since the last call, in words.
-    fn new_cracks(&mut self) -> Vec<String>;
+    /// Ends any motion, and returns the linear solves that this took.
+    fn come_to_rest(&mut self) -> Result<usize, Stop> {
+        Ok(0)
+    }
 
-    fn crack_count(&self) -> usize;
+    fn finish(self: Box<Self>) -> Legacy<'m>;
 }
 
-pub(crate) struct SolidEngine<'m> {
+/// The engine that suits a stage and a body.
+pub(crate) fn start<'m>(
+    model: &'m Model,
+    stage: &'m Stage,
+    legacy: Legacy<'m>,
+    profile: &Profile,
+) -> Result<Box<dyn Engine<'m> + 'm>, RunError> {
+    if let Some(course) = &stage.course {
+        return Ok(Box::new(Passage::new(model, (stage, course), legacy, profile)?));
+    }
+    Ok(match legacy.cells {
+        Cells::Solids(state) => Box::new(SolidEngine {
+            structure: Structure::new(state, stage, legacy.held_forces)?,
+            follower: None,
+        }),
+        Cells::Links(state) => {
+            let statics = Statics::new(state, stage, legacy.held_forces)?;
+            Box::new(LinkEngine { settler: Settler::new(&statics, stage.control, stage.goal), statics })
+        }
+    })
+}
+
+impl From<PathStep> for Stride {
+    fn from(step: PathStep) -> Self {
+        Self { iterations: step.iterations, kind: Some(step.kind), is_substep: step.is_substep }
+    }
+}
+
+struct SolidEngine<'m> {
     structure: Structure<'m>,
     /// `None` until the present stage has begun.
     follower: Option<Follower>,
-    opened_cracks: Vec<usize>,
-}
-
-impl<'m> SolidEngine<'m> {
-    pub fn new(structure: Structure<'m>) -> Self {
-        Self { structure, follower: None, opened_cracks: Vec::new() }
-    }
 }
 
 impl<'m> Engine<'m> for SolidEngine<'m> {
-    fn begin(&mut self, stage: &'m Stage) -> Result<(), Stop> {
-        self.follower = None;
-        self.structure.begin(stage).map_err(|error| Stop::Refused(error.to_string()))
+    fn begin(&mut self, stage: &'m Stage) -> Result<bool, Stop> {
+        if stage.course.is_none() {
+            self.follower = None;
+            self.structure.begin(stage).map_err(|error| Stop::Refused(error.to_string()))?;
+        }
+        Ok(stage.course.is_none())
     }
 
-    fn step(&mut self) -> Result<Option<PathStep>, Stop> {
-        let Self { structure, follower, .. } = self;
+    fn step(&mut self) -> Result<Option<Stride>, Stop> {
+        let Self { structure, follower } = self;
         let stage = structure.stage;
         let follower = match follower {
             Some(follower) => follower,
             None => follower.insert(Follower::new(structure, stage.control, stage.goal)?),
         };
-        (!follower.is_finished()).then(|| follower.step(structure)).transpose()
+        (!follower.is_finished()).then(|| follower.step(structure).map(Stride::from)).transpose()
     }
 
     fn status(&self) -> Status<'_> {
-        let (Structure { state, drive, load_factor, .. }, follower) =
-            (&self.structure, self.follower.as_ref());
+        let (Structure { drive, load_factor, .. }, follower) = (&self.structure, self.follower.as_ref());
         Status {
-            committed: &state.committed,
-            ledger: &state.ledger,
-            drive,
             load_factor: *load_factor,
-            peak_load: follower.map_or(0.0, Follower::peak_load),
+            peak_load: follower.map_or(0.0, Follower::peak_load) * drive.force_per_load,
             progress: follower.map_or(0.0, Follower::progress),
             is_finished: follower.is_some_and(Follower::is_finished),
+            is_preloaded: drive.is_preloaded,
+            motion: None,
         }
     }
 
-    fn fields(&self) -> Fields {
-        self.structure.state.fields()
+    fn condition(&self) -> &dyn Condition {
+        &self.structure.state
     }
 
-    fn new_cracks(&mut self) -> Vec<String> {
-        let (state, mut messages) = (&self.structure.state, Vec::new());
-        for cut in state.cracks.opened() {
-            if !self.opened_cracks.contains(&cut.crack) {
-                self.opened_cracks.push(cut.crack);
-                messages.push(format!(
-                    "crack {} opened in {}",
-                    cut.crack + 1,
-                    state.model.body.show_cell(cut.cell)
-                ));
-            }
-        }
-        messages
-    }
-
-    fn crack_count(&self) -> usize {
-        self.opened_cracks.len()
+    fn finish(self: Box<Self>) -> Legacy<'m> {
+        let Structure { state, drive, load_factor, .. } = self.structure;
+        Legacy { cells: Cells::Solids(state), velocities: Vec::new(), held_forces: drive.forces(load_factor) }
     }
 }
 
-pub(crate) struct LinkEngine<'m> {
+struct LinkEngine<'m> {
     statics: Statics<'m>,
     settler: Settler,
-    has_softened: bool,
-}
-
-impl<'m> LinkEngine<'m> {
-    pub fn new(statics: Statics<'m>) -> Self {
-        Self {
-            settler: Settler::new(&statics, statics.stage.control, statics.stage.goal),
-            statics,
-            has_softened: false,
-        }
-    }
 }
 
 impl<'m> Engine<'m> for LinkEngine<'m> {
-    fn begin(&mut self, stage: &'m Stage) -> Result<(), Stop> {
-        self.statics.begin(stage).map_err(|error| Stop::Refused(error.to_string()))?;
-        self.settler = Settler::new(&self.statics, stage.control, stage.goal);
-        Ok(())
+    fn begin(&mut self, stage: &'m Stage) -> Result<bool, Stop> {
+        if stage.course.is_none() {
+            self.statics.begin(stage).map_err(|error| Stop::Refused(error.to_string()))?;
+            self.settler = Settler::new(&self.statics, stage.control, stage.goal);
+        }
+        Ok(stage.course.is_none())
     }
 
-    fn step(&mut self) -> Result<Option<PathStep>, Stop> {
-        (!self.settler.is_finished()).then(|| self.settler.step(&mut self.statics)).transpose()
+    fn step(&mut self) -> Result<Option<Stride>, Stop> {
+        (!self.settler.is_finished())
+            .then(|| self.settler.step(&mut self.statics).map(Stride::from))
+            .transpose()
     }
 
     fn status(&self) -> Status<'_> {
-        let Statics { state, drive, load_factor, .. } = &self.statics;
+        let Statics { drive, load_factor, .. } = &self.statics;
         Status {
-            committed: &state.committed,
-            ledger: &state.ledger,
-            drive,
             load_factor: *load_factor,
-            peak_load: self.settler.peak_load(),
+            peak_load: self.settler.peak_load() * drive.force_per_load,
             progress: self.settler.progress(),
             is_finished: self.settler.is_finished(),
+            is_preloaded: drive.is_preloaded,
+            motion: None,
         }
     }
 
-    fn fields(&self) -> Fields {
-        let state = &self.statics.state;
-        state.joints.fields(state.model, &state.committed.displacements)
+    fn condition(&self) -> &dyn Condition {
+        &self.statics.state
     }
 
-    /// Links soften by the thousand, so only the first is news.
-    fn new_cracks(&mut self) -> Vec<String> {
-        let state = &self.statics.state;
-        let first =
-            state.joints.softened().next().filter(|_| !std::mem::replace(&mut self.has_softened, true));
-        let show = |(link, _)| {
-            format!("{} began to soften", state.joints.network.show_link(&state.model.body, link))
-        };
-        first.map(show).into_iter().collect()
-    }
-
-    fn crack_count(&self) -> usize {
-        self.statics.state.joints.crack_count()
+    fn finish(self: Box<Self>) -> Legacy<'m> {
+        let Statics { state, drive, load_factor, .. } = self.statics;
+        Legacy { cells: Cells::Links(state), velocities: Vec::new(), held_forces: drive.forces(load_factor) }
     }
 }

@@ -52,6 +52,14 @@ impl Ledger {
         }
     }
 
+    /// Takes the damped energy, and the work that went into it, off the books.
+    pub fn take_damped(&mut self) -> f64 {
+        let damped = std::mem::take(&mut self.energy.damped);
+        self.energy.external_work -= damped;
+        self.energy.dissipated -= damped;
+        damped
+    }
+
     /// Books the work of a step, and the totals that the cells report at its end.
     pub fn book(&mut self, work: f64, stored: f64, dissipated: f64) {
         self.energy.external_work += work;

@@ -3,8 +3,11 @@
 //! A [`Model`] is checked and constant. A [`Simulation`] holds everything that changes, and yields the steps.
 
 mod body;
+mod condition;
+mod crack_path;
 mod cracks;
 mod description;
+mod dynamics;
 mod engine;
 mod equations;
 mod error;

@@ -5,6 +5,7 @@ use snapback_solver_core::Profile;
 
 use crate::body::Body;
 use crate::description::{Description, Scheme};
+use crate::dynamics::limit_steps;
 use crate::error::{InputError, Key, RunError};
 use crate::results::Size;
 use crate::setup::monitors::Monitor;
@@ -40,7 +41,7 @@ impl Model {
             .iter()
             .map(|(name, given)| Monitor::new(&regions, name, given))
             .collect::<Result<Vec<_>, _>>()?;
-        let stages = build_stages(&regions, description, &monitors)?;
+        let mut stages = build_stages(&regions, description, &monitors)?;
         if let Some(mut network) = body.network.take() {
             network.grip(&body, &stages[stages.len() - 1].loading.grips);
             body.network = Some(network);
@@ -53,6 +54,7 @@ impl Model {
         for (place, cell) in (0..).zip(result_cells.iter().filter_map(|&cell| body.cell_from_user(cell))) {
             result_places[cell as usize] = place;
         }
+        limit_steps(&body, &mut stages)?;
         Ok(Self {
             result_places,
             mesh,
@@ -88,6 +90,11 @@ impl Model {
     /// Whether any part has a material that can crack.
     pub fn can_crack(&self) -> bool {
         self.body.can_crack()
+    }
+
+    /// Whether any stage is in time.
+    pub fn has_motion(&self) -> bool {
+        self.stages.iter().any(|stage| stage.course.is_some())
     }
 
     /// For a lattice, calls `visit` with each node of [`Self::mesh`] that has a cell, and the corners of that cell:

@@ -10,9 +10,9 @@ pub struct Step {
     pub step: usize,
     /// Counted from 1.
     pub stage: usize,
-    /// Always increases. In a static analysis it is the step number.
+    /// Always increases. A static step takes a time of 1.
     pub time: f64,
-    /// The factor on this stage's loads.
+    /// The factor on this stage's loads. In a stage in time, that on its first load.
     pub load_factor: f64,
     /// The monitors, in the model's order.
     pub monitors: Vec<f64>,
@@ -22,6 +22,8 @@ pub struct Step {
     pub iterations: usize,
     /// A rough share of the whole run that is done, from 0 to 1.
     pub progress: f64,
+    /// Whether its fields are written unless the user says when. A long stage in time leaves some out.
+    pub is_frame: bool,
     /// What happened in this step.
     pub events: Vec<Event>,
 }
@@ -32,6 +34,8 @@ impl Step {
     /// The columns of the history after the monitors.
     pub const TRAILING_COLUMNS: [&str; 5] =
         ["external_work", "stored_energy", "kinetic_energy", "dissipated_energy", "iterations"];
+    /// The last column of the history, if a stage is in time.
+    pub const DAMPED_COLUMN: &str = "damped_energy";
 }
 
 /// The energy ledger. Each term is computed on its own, so that their balance is a check.
@@ -44,8 +48,10 @@ pub struct Energy {
     pub stored: f64,
     /// Zero in a static analysis.
     pub kinetic: f64,
-    /// The energy spent on fracture and friction, summed over the cracks.
+    /// The energy spent on fracture and friction, summed over the cracks, and `damped`.
     pub dissipated: f64,
+    /// The part of `dissipated` that is not physical: what HHT has taken out, and the motion that a static stage ended.
+    pub damped: f64,
 }
 
 impl Energy {
@@ -61,7 +67,7 @@ impl Energy {
 pub struct Event {
     /// The step that it belongs to.
     pub step: usize,
-    /// `warning`, `crack-opened`, `control-switched`, `jump` or `stage-ended`.
+    /// `warning`, `crack-opened`, `control-switched`, `jump`, `came-to-rest` or `stage-ended`.
     pub kind: &'static str,
     /// The same in words, with the place.
     pub message: String,
@@ -75,6 +81,8 @@ pub struct Fields {
     pub displacement: Vec<[f64; 3]>,
     /// For every node of the mesh. Empty if nodes do not turn.
     pub rotation: Vec<[f64; 3]>,
+    /// For every node of the mesh. Empty if no stage is in time.
+    pub velocity: Vec<[f64; 3]>,
     /// The mean stress of each cell: xx, yy, zz, xy, yz, xz.
     pub stress: Vec<[f64; 6]>,
     /// The normal opening of each cell's crack. Empty if no material can crack.
@@ -89,7 +97,7 @@ pub struct Fields {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct CrackFacet {
-    /// The number of its crack, from 1. It is 0 for a link that still has half of its strength.
+    /// The number of its crack, from 1. It is 0 for a link or an untracked cell that still has half of its strength.
     pub crack: usize,
     /// One point in a bar or beam, two of a segment, or those of a polygon; undeformed.
     pub points: Vec<[f64; 3]>,

@@ -1,43 +1,69 @@
 //! A run of a model: its stages in turn, one step at a time.
 
-use snapback_continuation::{Control, PathStep, StepKind, Stop};
+use snapback_continuation::{Control, StepKind, Stop};
 use snapback_solver_core::Profile;
 
-use crate::engine::{Engine, LinkEngine, SolidEngine, Status};
+use crate::condition::Legacy;
+use crate::crack_path::Breakage;
+use crate::engine::{self, Engine, Status, Stride};
 use crate::error::RunError;
 use crate::model::Model;
-use crate::network::{NetworkState, Statics};
-use crate::results::{Event, Fields, Step};
+use crate::results::{Energy, Event, Fields, Step};
+use crate::setup::monitors::Monitor;
 use crate::stiffness::Stiffness;
-use crate::structure::Structure;
 
-/// A model on its way along its equilibrium path.
+/// A model on its way along its equilibrium path, or through time.
 pub struct Simulation<'m> {
     model: &'m Model,
-    engine: Box<dyn Engine<'m> + 'm>,
+    profile: Profile,
+    /// The remains, if a stage could not be started.
+    engine: Result<Box<dyn Engine<'m> + 'm>, Remains>,
     stage: usize,
     /// The number of the next step.
     step: usize,
+    /// The time of the last step.
+    time: f64,
+    earlier: Earlier,
     kind: Option<StepKind>,
     peak_load: f64,
+    known_cracks: Vec<usize>,
+    breakage: Breakage,
     /// Why the run has stopped, once it has.
     stop: Option<RunError>,
 }
 
+/// The last step of a body that is gone.
+struct Remains {
+    fields: Fields,
+    cracks: usize,
+}
+
+/// What had passed when the present engine started.
+#[derive(Default)]
+struct Earlier {
+    time: f64,
+    time_steps: usize,
+    /// Kept out of the engine's ledger, so that a static stage need not know of it.
+    damped: f64,
+}
+
 impl<'m> Simulation<'m> {
-    /// Assembles and factorises the intact body.
+    /// Assembles the intact body, and prepares the first stage.
     pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
-        let engine: Box<dyn Engine> = if model.body.network.is_some() {
-            let unloaded = vec![0.0; model.body.unknown_count()];
-            Box::new(LinkEngine::new(Statics::new(
-                NetworkState::new(model, profile),
-                &model.stages[0],
-                unloaded,
-            )?))
-        } else {
-            Box::new(SolidEngine::new(Structure::new(model, profile)?))
-        };
-        Ok(Self { model, engine, stage: 0, step: 0, kind: None, peak_load: 0.0, stop: None })
+        Ok(Self {
+            model,
+            profile: profile.clone(),
+            engine: Ok(engine::start(model, &model.stages[0], Legacy::unloaded(model, profile), profile)?),
+            stage: 0,
+            step: 0,
+            time: 0.0,
+            earlier: Earlier::default(),
+            kind: None,
+            peak_load: 0.0,
+            known_cracks: Vec::new(),
+            breakage: Breakage::default(),
+            stop: None,
+        })
     }
 
     /// The next step, from step 0 on, or `None` when every stage has ended.
@@ -53,17 +79,17 @@ impl<'m> Simulation<'m> {
         }
         let (mut iterations, mut events, mut has_moved) = (0, Vec::new(), false);
         loop {
-            match self.next_path_step() {
+            match self.next_stride(&mut events) {
                 Ok(None) => return Ok(None),
-                Ok(Some(step)) => {
-                    (iterations, has_moved) = (iterations + step.iterations, true);
-                    self.log(&step, &mut events);
-                    if !step.is_substep {
+                Ok(Some(stride)) => {
+                    (iterations, has_moved) = (iterations + stride.iterations, true);
+                    self.log(&stride, &mut events);
+                    if !stride.is_substep {
                         return Ok(Some(self.report(iterations, events)));
                     }
                 }
-                Err(stop) => {
-                    let error = self.stop.insert(self.explain_stop(&stop)).clone();
+                Err(error) => {
+                    self.stop = Some(error.clone());
                     // Substeps have converged too, so the last of them is reported before the error.
                     return if has_moved { Ok(Some(self.report(iterations, events))) } else { Err(error) };
                 }
@@ -73,17 +99,33 @@ impl<'m> Simulation<'m> {
 
     /// The fields of the last step.
     pub fn fields(&self) -> Fields {
-        self.engine.fields()
+        let engine = match &self.engine {
+            Ok(engine) => engine,
+            Err(remains) => return remains.fields.clone(),
+        };
+        let mut fields = engine.condition().fields();
+        if self.model.has_motion() {
+            let (body, motion) = (&self.model.body, engine.status().motion);
+            let velocity =
+                |node| motion.map_or([0.0; 3], |motion| body.motion_of_user_node(motion.velocities, node).0);
+            fields.velocity = (0..fields.displacement.len() as u32).map(velocity).collect();
+        }
+        fields
     }
 
     /// The number of cracks that have opened.
     pub fn crack_count(&self) -> usize {
-        self.engine.crack_count()
+        self.engine.as_ref().map_or_else(|remains| remains.cracks, |engine| engine.condition().crack_count())
     }
 
     /// The largest force in the direction of a stage's loading.
     pub fn peak_load(&self) -> f64 {
         self.peak_load
+    }
+
+    /// The steps in time so far, of which only some are reported.
+    pub fn time_steps(&self) -> usize {
+        self.earlier.time_steps + self.status().motion.map_or(0, |motion| motion.steps)
     }
 
     /// The stiffness of the intact body on the unknowns that are free in the first stage.
@@ -93,72 +135,142 @@ impl<'m> Simulation<'m> {
         stiffness.to_sprs(Some(&model.stages[0].loading.grips.held))
     }
 
-    fn next_path_step(&mut self) -> Result<Option<PathStep>, Stop> {
+    fn status(&self) -> Status<'_> {
+        self.engine.as_ref().map(|engine| engine.status()).unwrap_or_default()
+    }
+
+    fn next_stride(&mut self, events: &mut Vec<Event>) -> Result<Option<Stride>, RunError> {
         loop {
-            if let Some(step) = self.engine.step()? {
-                let Status { peak_load, drive, .. } = self.engine.status();
-                self.peak_load = self.peak_load.max(peak_load * drive.force_per_load);
-                return Ok(Some(step));
+            let Ok(engine) = &mut self.engine else { return Ok(None) };
+            match engine.step() {
+                Ok(None) => {}
+                Ok(stride) => {
+                    self.peak_load = self.peak_load.max(engine.status().peak_load);
+                    return Ok(stride);
+                }
+                Err(stop) => return Err(self.explain_stop(&stop)),
             }
             let Some(next) = self.model.stages.get(self.stage + 1) else { return Ok(None) };
             self.stage += 1;
-            self.engine.begin(next)?;
+            match engine.begin(next) {
+                Ok(true) => continue,
+                Ok(false) => {}
+                Err(stop) => return Err(self.explain_stop(&stop)),
+            }
+            let iterations = self.change_engine()?;
+            if next.course.is_none() {
+                let message =
+                    "the body was brought to rest; the energy of its motion counts as damped".to_owned();
+                events.push(Event { step: self.step, kind: "came-to-rest", message });
+                return Ok(Some(Stride { iterations, ..Stride::default() }));
+            }
         }
     }
 
-    fn log(&mut self, step: &PathStep, events: &mut Vec<Event>) {
+    /// Hands the body to the engine of the present stage. Returns the linear solves of coming to rest.
+    fn change_engine(&mut self) -> Result<usize, RunError> {
+        let (stage, number) = (&self.model.stages[self.stage], self.stage + 1);
+        (self.earlier.time, self.earlier.time_steps) = (self.time, self.time_steps());
+        let remains = Err(Remains { fields: self.fields(), cracks: self.crack_count() });
+        let Ok(mut engine) = std::mem::replace(&mut self.engine, remains) else { return Ok(0) };
+        let refuse = |cause: String| RunError::Stopped(format!("stage {number} could not start: {cause}"));
+        let solves = if stage.course.is_none() { engine.come_to_rest() } else { Ok(0) }.map_err(|stop| {
+            refuse(format!("{stop}; support every piece that carries a load, or make this a stage in time"))
+        })?;
+        let mut legacy = engine.finish();
+        self.earlier.damped += legacy.ledger().take_damped();
+        self.engine =
+            Ok(engine::start(self.model, stage, legacy, &self.profile).map_err(|error| match error {
+                RunError::Memory { .. } => error,
+                _ => refuse(error.to_string()),
+            })?);
+        Ok(solves)
+    }
+
+    fn log(&mut self, stride: &Stride, events: &mut Vec<Event>) {
+        let Ok(engine) = &self.engine else { return };
         let mut note = |kind, message| events.push(Event { step: self.step, kind, message });
-        self.engine.new_cracks().into_iter().for_each(|message| note("crack-opened", message));
-        if step.kind == StepKind::Jump {
-            note("jump", "no connected path was found, so the body jumped to a stable state; the energy that this released is missing from the ledger".to_owned());
-        } else if self.kind.replace(step.kind).is_some_and(|before| before != step.kind) {
-            note("control-switched", format!("{} controls the step", step.kind));
+        engine
+            .condition()
+            .new_cracks(&mut self.known_cracks)
+            .into_iter()
+            .for_each(|message| note("crack-opened", message));
+        match stride.kind {
+            Some(StepKind::Jump) => note("jump", "no connected path was found, so the body jumped to a stable state; the energy that this released is missing from the ledger".to_owned()),
+            Some(kind) if self.kind.replace(kind).is_some_and(|before| before != kind) => {
+                note("control-switched", format!("{kind} controls the step"));
+            }
+            _ => {}
         }
-        if self.engine.status().is_finished {
+        if engine.status().is_finished {
             note("stage-ended", format!("stage {} met its stop condition", self.stage + 1));
         }
     }
 
     fn report(&mut self, iterations: usize, events: Vec<Event>) -> Step {
-        let (model, Status { committed, ledger, load_factor, progress, .. }) =
-            (self.model, self.engine.status());
+        let Ok(engine) = &self.engine else { unreachable!("a stage ends on a reported step") };
+        let (model, condition, Status { load_factor, progress, motion, .. }) =
+            (self.model, engine.condition(), engine.status());
+        let ((committed, ledger), damped) = (condition.accounts(), self.earlier.damped);
+        if self.step > 0 {
+            // After static steps, a very short one in time may be lost in the round-off.
+            self.time = motion
+                .map_or(self.time + 1.0, |motion| self.earlier.time + motion.time)
+                .max(self.time.next_up());
+        }
+        if model.monitors.iter().any(Monitor::watches_crack) {
+            self.breakage.record(self.time, condition.broken());
+        }
+        let read = |monitor: &Monitor| match motion {
+            _ if monitor.watches_crack() => monitor.read_crack(&self.breakage),
+            Some(motion) => {
+                monitor.read_moving(&committed.displacements, motion.velocities, &committed.forces)
+            }
+            None => monitor.read(&committed.displacements, &committed.forces),
+        };
         self.step += 1;
         Step {
             step: self.step - 1,
             stage: self.stage + 1,
-            time: (self.step - 1) as f64,
+            time: self.time,
             load_factor,
-            monitors: model
-                .monitors
-                .iter()
-                .map(|monitor| monitor.read(&committed.displacements, &committed.forces))
-                .collect(),
-            energy: ledger.energy,
+            monitors: model.monitors.iter().map(read).collect(),
+            energy: Energy {
+                external_work: ledger.energy.external_work + damped,
+                dissipated: ledger.energy.dissipated + damped,
+                damped: ledger.energy.damped + damped,
+                ..ledger.energy
+            },
             iterations,
             progress: (self.stage as f64 + progress) / model.stages.len() as f64,
+            is_frame: motion.is_none_or(|motion| motion.is_frame),
             events,
         }
     }
 
     fn explain_stop(&self, stop: &Stop) -> RunError {
-        let Status { drive, load_factor, .. } = self.engine.status();
+        let Status { load_factor, is_preloaded, motion, .. } = self.status();
         let cure = match stop {
+            Stop::NoEquilibrium(_) if motion.is_some() => {
+                "; use control = \"explicit\", which solves no equations"
+            }
             Stop::NoEquilibrium(_) if self.model.stages[self.stage].control != Control::Auto => {
                 "; control = \"load\" cannot pass a peak of the load factor, so remove `control` and `steps`"
             }
-            Stop::NoEquilibrium(_) if drive.held_forces.iter().any(|&force| force != 0.0) => {
+            Stop::NoEquilibrium(_) if is_preloaded => {
                 "; the cracked body may no longer carry the forces of the earlier stages, so end this one sooner"
             }
             Stop::NoEquilibrium(_) => "; look at the last step's cracks, and refine the mesh where they end",
-            Stop::Unreachable | Stop::TooManySteps => {
+            Stop::Unreachable | Stop::TooManySteps | Stop::OutOfTime(_) => {
                 "; check `until`, and the signs of the loads and monitors"
             }
             Stop::Collapsed => "; to end at failure, write until = { load_drop = 0.99 }",
             _ => "",
         };
-        let stage = self.stage + 1;
-        RunError::Stopped(format!(
-            "stage {stage} stopped at a load factor of {load_factor:.6e}: {stop}{cure}"
-        ))
+        let place = match motion {
+            Some(motion) => format!("a time of {:.6e} from its start", motion.time),
+            None => format!("a load factor of {load_factor:.6e}"),
+        };
+        RunError::Stopped(format!("stage {} stopped at {place}: {stop}{cure}", self.stage + 1))
     }
 }

@@ -8,6 +8,7 @@ use snapback_solver_core::{
 };
 
 use crate::body::{Body, with_geometry};
+use crate::dynamics::Course;
 use crate::error::{Key, RunError};
 use crate::model::Model;
 use crate::results::Size;
@@ -51,23 +52,30 @@ pub(crate) fn analyse_within_memory(
 pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) -> Size {
     // The matrix with its pattern and ordering; the two meshes, adjacency and fields on their way out; and
     // the nodal vectors. The plain method keeps a tangent beside the stiffness.
-    let bytes_per_entry = if model.reuse { 16 } else { 24 };
+    // A stage in time keeps a tangent, a mass and their sum, and many more vectors.
+    let (bytes_per_entry, bytes_per_unknown) = match (model.has_motion(), model.reuse) {
+        (true, _) => (40, 600),
+        (false, true) => (16, 100),
+        (false, false) => (24, 100),
+    };
     const BYTES_PER_CELL: u64 = 300;
-    const BYTES_PER_UNKNOWN: u64 = 100;
     // A link with its facet, forces and state, and its share of the steps that descent remembers.
     const BYTES_PER_LINK: u64 = 1000;
     let body = &model.body;
     let laws = || body.parts.iter().filter_map(|part| part.crack);
-    let needs_lu = !model.reuse && laws().any(|law| !law.is_symmetric());
+    let needs_lu = (!model.reuse || model.has_motion()) && laws().any(|law| !law.is_symmetric());
+    let factor_bytes =
+        analysis.peak_bytes(if needs_lu { Symmetry::Unsymmetric } else { Symmetry::Symmetric });
+    let is_explicit = model.stages.iter().all(|stage| stage.course.as_ref().is_some_and(Course::is_explicit));
     let matrix_entries = assembler.pattern().nonzeros() as u64;
     Size {
         matrix_entries,
         factor_entries: analysis.factor_entries(),
-        memory_bytes: analysis.peak_bytes(if needs_lu { Symmetry::Unsymmetric } else { Symmetry::Symmetric })
+        memory_bytes: if is_explicit { 0 } else { factor_bytes }
             + bytes_per_entry * matrix_entries
             + BYTES_PER_LINK * body.network.as_ref().map_or(0, |network| network.links.len() as u64)
             + BYTES_PER_CELL * body.cell_count() as u64
-            + BYTES_PER_UNKNOWN * body.unknown_count() as u64,
+            + bytes_per_unknown * body.unknown_count() as u64,
     }
 }
 

@@ -89,10 +89,11 @@ impl Survey {
             let sample = sample::<G, N>(&solid, points, displacements, nodes);
             let bound = principal_bound(&sample.stress);
             energy += sample.energy;
-            if bound >= SCREEN * strength {
+            let plain = bound / body.strength_factor(cell as u32);
+            if plain >= SCREEN * strength {
                 suspects.push((cell as u32, bound));
-            } else if bound > screened {
-                screened = bound;
+            } else if plain > screened {
+                screened = plain;
             }
         }
         Self { energy, suspects, screened: screened / strength }

@@ -1,5 +1,6 @@
 //! The commands as a user types them.
 
+mod dynamics;
 mod elasticity;
 mod example;
 mod factor;

@@ -2,6 +2,7 @@
 
 mod convert;
 mod fibres_table;
+mod history_file;
 mod mesh_table;
 mod mistake;
 mod setting;
@@ -16,6 +17,7 @@ use serde::de::DeserializeOwned;
 use snapback_model::{Description, InputError, Model};
 use toml::Value;
 
+use crate::Frames;
 use convert::convert;
 use mesh_table::{MeshTable, Surroundings};
 use mistake::{Cause, Mistake};
@@ -42,16 +44,10 @@ struct Contents {
     verify: VerifyTable,
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, default)]
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct OutputTable {
-    fields_every: usize,
-}
-
-impl Default for OutputTable {
-    fn default() -> Self {
-        Self { fields_every: 1 }
-    }
+    fields_every: Option<usize>,
 }
 
 impl ModelFile {
@@ -73,9 +69,9 @@ impl ModelFile {
         &self.contents.model
     }
 
-    /// Fields are written at every n-th step and the last; 0 means the last only.
-    pub fn fields_every(&self) -> usize {
-        self.contents.output.fields_every
+    /// The steps whose fields are written.
+    pub fn frames(&self) -> Frames {
+        self.contents.output.fields_every.map_or(Frames::Automatic, Frames::Every)
     }
 
     /// The `[verify]` table, which is empty if the file has none.
@@ -102,6 +98,7 @@ impl Contents {
         let mesh: Option<MeshTable> = take(&mut document, "mesh")?;
         let output = take(&mut document, "output")?.unwrap_or_default();
         let verify = take(&mut document, "verify")?.unwrap_or_default();
+        history_file::inline_histories(&mut document, folder)?;
         let description: Description = convert(&document).map_err(|mut mistake: Mistake| {
             if let ([_], Cause::UnknownKey { valid, .. }) = (mistake.key.as_slice(), &mut mistake.cause) {
                 valid.extend(OWN_KEYS);

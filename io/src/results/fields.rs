@@ -136,6 +136,9 @@ fn append_body(series: &mut Series, time: f64, fields: &Fields, can_crack: bool)
     if !fields.rotation.is_empty() {
         on_points.push(Field::vectors("rotation", &fields.rotation));
     }
+    if !fields.velocity.is_empty() {
+        on_points.push(Field::vectors("velocity", &fields.velocity));
+    }
     series.append(time, &on_points, &on_cells)
 }
 

@@ -61,9 +61,11 @@ impl History {
 }
 
 pub(crate) fn history_columns(model: &Model) -> Vec<&str> {
-    [&Step::LEADING_COLUMNS[..], &model.monitor_names(), &Step::TRAILING_COLUMNS].concat()
+    let damped = Vec::from_iter(model.has_motion().then_some(Step::DAMPED_COLUMN));
+    [&Step::LEADING_COLUMNS[..], &model.monitor_names(), &Step::TRAILING_COLUMNS, &damped].concat()
 }
 
+/// Its last value has a column only if a stage is in time.
 fn row(step: &Step) -> impl Iterator<Item = f64> {
     let energy = step.energy;
     [step.step as f64, step.stage as f64, step.time, step.load_factor]
@@ -75,11 +77,13 @@ fn row(step: &Step) -> impl Iterator<Item = f64> {
             energy.kinetic,
             energy.dissipated,
             step.iterations as f64,
+            energy.damped,
         ])
 }
 
 pub(super) struct HistoryFile {
     path: PathBuf,
+    columns: usize,
     writer: csv::Writer<File>,
 }
 
@@ -87,13 +91,15 @@ impl HistoryFile {
     pub fn create(path: &Path, model: &Model) -> Result<Self, WriteError> {
         // Of two runs that start on one folder at the same moment, the second fails here.
         let file = File::create_new(path).map_err(|error| WriteError::new(path, error))?;
-        let mut history = Self { path: path.to_owned(), writer: csv::Writer::from_writer(file) };
-        history.write_line(history_columns(model).into_iter().map(heading))?;
+        let names = history_columns(model);
+        let mut history =
+            Self { path: path.to_owned(), columns: names.len(), writer: csv::Writer::from_writer(file) };
+        history.write_line(names.into_iter().map(heading))?;
         Ok(history)
     }
 
     pub fn append(&mut self, step: &Step) -> Result<(), WriteError> {
-        self.write_line(row(step).map(shortest_exact))
+        self.write_line(row(step).take(self.columns).map(shortest_exact))
     }
 
     fn write_line(&mut self, cells: impl Iterator<Item = String>) -> Result<(), WriteError> {

@@ -27,9 +27,19 @@ pub struct ResultsFolder {
     fields: Option<FieldOutput>,
 }
 
+/// The steps whose fields are written, beside the last.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Frames {
+    /// Those that the simulation marks.
+    Automatic,
+    /// Every n-th; none for 0.
+    Every(usize),
+}
+
 struct FieldOutput {
     writer: FieldWriter,
-    every: usize,
+    frames: Frames,
     /// The time of the latest step, if its fields were skipped.
     skipped_time: Option<f64>,
 }
@@ -70,13 +80,13 @@ impl ResultsFolder {
         Ok(())
     }
 
-    /// Creates the folder if need be, and starts its files. `fields_every` is `None` for no field files.
-    pub fn create(path: &Path, model: &Model, fields_every: Option<usize>) -> Result<Self, WriteError> {
+    /// Creates the folder if need be, and starts its files. `frames` is `None` for no field files.
+    pub fn create(path: &Path, model: &Model, frames: Option<Frames>) -> Result<Self, WriteError> {
         fs::create_dir_all(path).map_err(|error| WriteError::new(path, error))?;
         let history = HistoryFile::create(&path.join(Self::HISTORY), model)?;
-        let fields = match fields_every {
-            Some(every) => {
-                Some(FieldOutput { writer: FieldWriter::start(path, model)?, every, skipped_time: None })
+        let fields = match frames {
+            Some(frames) => {
+                Some(FieldOutput { writer: FieldWriter::start(path, model)?, frames, skipped_time: None })
             }
             None => None,
         };
@@ -87,7 +97,10 @@ impl ResultsFolder {
     pub fn write_step(&mut self, step: &Step, fields: impl FnOnce() -> Fields) -> Result<(), WriteError> {
         self.history.append(step)?;
         let Some(output) = &mut self.fields else { return Ok(()) };
-        let is_due = step.step.checked_rem(output.every) == Some(0);
+        let is_due = match output.frames {
+            Frames::Automatic => step.is_frame,
+            Frames::Every(gap) => step.step.checked_rem(gap) == Some(0),
+        };
         output.skipped_time = (!is_due).then_some(step.time);
         if is_due { output.writer.send(step.time, Arc::new(fields())) } else { Ok(()) }
     }

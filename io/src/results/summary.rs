@@ -17,6 +17,8 @@ pub struct Summary {
     pub unknowns: usize,
     /// The number of the last converged step.
     pub steps: usize,
+    /// The steps of all stages in time, of which only some are in the history.
+    pub time_steps: usize,
     /// The linear solves of all steps.
     pub iterations: usize,
     /// The factorisations of the sparse stiffness matrix.
@@ -87,8 +89,10 @@ pub struct EnergyLedger {
     pub stored_energy: f64,
     /// Zero in a static analysis.
     pub kinetic_energy: f64,
-    /// The energy spent on fracture and friction.
+    /// The energy spent on fracture and friction, and `damped_energy`.
     pub dissipated_energy: f64,
+    /// The energy that the time stepping has taken out.
+    pub damped_energy: f64,
     /// The largest imbalance of any step, as a share of the largest work.
     pub imbalance_share: f64,
 }

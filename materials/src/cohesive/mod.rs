@@ -96,6 +96,11 @@ impl Cohesive {
         Ok(Self { softening, friction: require("friction", friction, friction >= 0.0, "0 or more")? })
     }
 
+    /// The same law and fracture energy at `factor` times the strength.
+    pub fn strengthened(&self, factor: f64) -> Self {
+        Self { softening: self.softening.strengthened(factor), ..*self }
+    }
+
     /// The softening curve.
     pub fn softening(&self) -> &Softening {
         &self.softening

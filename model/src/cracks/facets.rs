@@ -10,13 +10,18 @@ impl Cracks {
     /// The committed pieces of crack that have opened, under the committed displacements.
     pub fn facets(&self, body: &Body, displacements: &[f64]) -> Vec<CrackFacet> {
         let opened = self.cells.iter().filter(|cut| cut.has_opened());
-        opened.map(|cut| self.facet(body, displacements, cut)).collect()
+        let untracked = self.untracked_numbers(body);
+        let number = |cut: &CutCell| match untracked.get(self.place[cut.cell as usize] as usize) {
+            _ if cut.law.is_tracked() => cut.crack + 1,
+            Some(&number) if number > 0 => self.cracks.len() + number,
+            _ => 0,
+        };
+        opened.map(|cut| Self::facet(body, displacements, cut, number(cut))).collect()
     }
 
-    fn facet(&self, body: &Body, displacements: &[f64], cut: &CutCell) -> CrackFacet {
+    fn facet(body: &Body, displacements: &[f64], cut: &CutCell, crack: usize) -> CrackFacet {
         let (jump, traction) = cut.element.jump_and_traction(&cut.committed);
-        let levels =
-            body.mesh.nodes(cut.cell).iter().map(|&node| (node, self.cracks[cut.crack].nodes[&node].level));
+        let levels = body.mesh.nodes(cut.cell).iter().copied().zip(cut.levels);
         let (positive, negative): (Vec<_>, Vec<_>) = levels.partition(|&(_, level)| level > 0.0);
 
         let mut crossings: Vec<(Vector, Vector)> = Vec::new();
@@ -37,18 +42,17 @@ impl Cracks {
         if crossings.len() == 4 {
             crossings.swap(2, 3);
         }
-        let (normal, softening) = (cut.element.normal(), cut.law.softening());
+        let normal = cut.element.normal();
         let opening = jump.dot(normal);
         CrackFacet {
-            crack: cut.crack + 1,
+            crack,
             points: crossings.iter().map(|&(point, _)| point.into()).collect(),
             displacement: crossings.iter().map(|&(_, moved)| moved.into()).collect(),
             normal: (*normal).into(),
             opening: cut.committed.crack.jump[0],
             sliding: (jump - opening * normal).norm(),
             traction: traction.into(),
-            damage: 1.0
-                - softening.traction(cut.committed.crack.state.largest_opening) / softening.strength(),
+            damage: cut.damage(),
         }
     }
 }

@@ -50,14 +50,14 @@ impl Front {
     /// Finds the front of the cracks as they are now.
     pub fn update(&mut self, body: &Body, cracks: &Cracks) {
         self.candidates.clear();
-        for cut in &cracks.cells {
+        for cut in cracks.cells.iter().filter(|cut| cut.law.is_tracked()) {
             for side in body.sides(cut.cell) {
                 let Some(cell) = body.across(side).filter(|&cell| cracks.is_intact(cell)) else {
                     continue;
                 };
                 let mut signs = body.side_nodes(side).map(|node| cracks.level(cut.crack, node) > Some(0.0));
                 let first = signs.next();
-                if signs.any(|sign| Some(sign) != first) && body.part(cell).crack.is_some() {
+                if signs.any(|sign| Some(sign) != first) && body.is_tracked(cell) {
                     self.candidates.push(Candidate { cell, crack: cut.crack });
                 }
             }
@@ -115,14 +115,14 @@ impl Front {
         let heading =
             touching.map(|cut| cut.element.area() * cut.element.normal()).sum::<Vector>().normalize();
 
-        let Some(law) = &body.part(cell).crack else { return (0.0, heading) };
+        let Some(law) = body.crack_law(cell) else { return (0.0, heading) };
         let own = law.equivalent_traction(&traction(&stresses[cell], &heading), &heading);
         let smoothed = normal_stress(&self.neighbourhoods[&cell].mean(|cell| stresses[cell]), &heading);
         (own.max(smoothed) / (ADMISSION * law.softening().strength()), heading)
     }
 
     fn steer(&self, body: &Body, stresses: &Stresses, cell: u32, heading: &Vector) -> Vector {
-        let Some(law) = &body.part(cell).crack else { return *heading };
+        let Some(law) = body.crack_law(cell) else { return *heading };
         let stress = self.neighbourhoods[&cell].mean(|cell| stresses[cell]);
         let traction = traction(&stress, heading);
         let tension = traction.dot(heading);

@@ -40,7 +40,7 @@ impl Cracks {
     /// The least-squares level at `node`. A triangle fixes it alone. A tetrahedron alone would hand every
     /// wrinkle of the front on to the next cell, so all intact cells round the node have a say.
     fn fitted_level(&self, body: &Body, crack: usize, cell: u32, node: u32, normal: &Vector) -> f64 {
-        let usable = |&other: &u32| self.is_intact(other) && body.part(other).crack.is_some();
+        let usable = |&other: &u32| self.is_intact(other) && body.is_tracked(other);
         let patch: Vec<u32> = if body.dimension == 2 {
             vec![cell]
         } else {

@@ -1,48 +1,28 @@
 //! The cracks of a body: the cells that they cut, the state of those cells, and how cracks start and grow.
 
+mod cut_cell;
 mod facets;
 mod front;
 mod level;
 mod neighbourhood;
 mod notch;
 mod start;
+mod untracked;
 
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use snapback_elements::{CrackLaw, EmbeddedCrack, PointResponse, Simplex};
 use snapback_materials::tensor::{Vector, Voigt};
-use snapback_materials::{CohesiveState, LocalFailure, Update};
+use snapback_materials::{LocalFailure, Update};
 
 use crate::body::Body;
+pub(crate) use cut_cell::CutCell;
 pub(crate) use front::Front;
 pub(crate) use start::{Scene, Starts};
 
 const INTACT: u32 = u32::MAX;
 /// Fewer cells than this are not worth waking another thread for.
 const PARALLEL_CELLS: usize = 64;
-
-/// A cell that a crack has entered. It stays shut, and so elastic, until its law opens it.
-pub(crate) struct CutCell {
-    pub cell: u32,
-    pub crack: usize,
-    pub simplex: Simplex,
-    pub element: EmbeddedCrack,
-    pub law: CrackLaw,
-    pub trial: PointResponse,
-    pub committed: PointResponse,
-}
-
-impl CutCell {
-    pub fn has_opened(&self) -> bool {
-        self.committed.crack.state.largest_opening > 0.0
-    }
-
-    /// The energy dissipated up to the last commit.
-    pub fn dissipation(&self) -> f64 {
-        self.element.area() * (self.committed.crack.fracture_work + self.committed.crack.state.friction_work)
-    }
-}
 
 /// What a crack knows of a node of its cells. It never changes once set.
 #[derive(Debug, Clone, Copy)]
@@ -101,14 +81,16 @@ impl Cracks {
         self.place[cell as usize] == INTACT
     }
 
-    /// Makes these displacements, which need only be right at the nodes of cut cells, the trial state.
-    pub fn evaluate(
+    /// Makes these displacements, which need only be right at the nodes of cut cells, the trial state of the
+    /// cut cells from the `first` on.
+    pub fn evaluate_from(
         &mut self,
+        first: usize,
         body: &Body,
         displacements: &[f64],
         update: Update,
     ) -> Result<(), LocalFailure> {
-        self.cells.par_iter_mut().with_min_len(PARALLEL_CELLS).try_for_each(|cut| {
+        self.cells[first..].par_iter_mut().with_min_len(PARALLEL_CELLS).try_for_each(|cut| {
             let mut moved = [Vector::zeros(); 4];
             for (moved, &node) in moved.iter_mut().zip(body.mesh.nodes(cut.cell)) {
                 *moved = body.at_node(displacements, node);
@@ -180,10 +162,10 @@ impl Cracks {
         self.cells.iter().map(stored).sum()
     }
 
-    /// The first cell to have opened in each crack that has, in the order in which the cracks started.
+    /// The first cell to have opened in each tracked crack that has, in the order in which the cracks started.
     pub fn opened(&self) -> Vec<&CutCell> {
         let mut firsts = vec![None; self.cracks.len()];
-        for cut in self.cells.iter().filter(|cut| cut.has_opened()) {
+        for cut in self.cells.iter().filter(|cut| cut.has_opened() && cut.law.is_tracked()) {
             firsts[cut.crack].get_or_insert(cut);
         }
         firsts.into_iter().flatten().collect()
@@ -216,21 +198,17 @@ impl Cracks {
 
     /// Cuts a cell that can crack, and whose nodes have levels of both signs.
     fn cut(&mut self, body: &Body, crack: usize, cell: u32, normal: &Vector) {
-        let part = body.part(cell);
-        let law = part.crack.expect("only cells that can crack are candidates");
-        let levels: Vec<NodeLevel> =
+        let known: Vec<NodeLevel> =
             body.mesh.nodes(cell).iter().map(|node| self.cracks[crack].nodes[node]).collect();
-        let positive: Vec<bool> = levels.iter().map(|node| node.level > 0.0).collect();
-        let shares: Vec<f64> = levels.iter().filter_map(|node| node.notch_share).collect();
+        let levels = std::array::from_fn(|node| known.get(node).map_or(0.0, |node| node.level));
+        let shares: Vec<f64> = known.iter().filter_map(|node| node.notch_share).collect();
         let area_share =
             if shares.is_empty() { 1.0 } else { shares.iter().sum::<f64>() / shares.len() as f64 };
+        self.insert(CutCell::new(body, crack, cell, levels, normal, area_share));
+    }
 
-        let (simplex, moduli) = (body.simplex(cell), part.solid.moduli());
-        let element = EmbeddedCrack::new(&simplex, moduli, &law, &positive, normal, area_share);
-        let whole = element
-            .respond(moduli, &law, &CohesiveState::default(), &Voigt::zeros(), Update::Frozen)
-            .expect("a whole crack without load is in balance");
-        self.place[cell as usize] = self.cells.len() as u32;
-        self.cells.push(CutCell { cell, crack, simplex, element, law, trial: whole, committed: whole });
+    fn insert(&mut self, cut: CutCell) {
+        self.place[cut.cell as usize] = self.cells.len() as u32;
+        self.cells.push(cut);
     }
 }

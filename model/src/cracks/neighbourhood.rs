@@ -25,7 +25,7 @@ impl Neighbourhood {
         let mut next = 0;
         while let Some(&cell) = cells.get(next) {
             for other in body.sides(cell).filter_map(|side| body.across(side)) {
-                if !seen[other as usize] && spread(other) <= REACH && body.part(other).crack.is_some() {
+                if !seen[other as usize] && spread(other) <= REACH && body.is_tracked(other) {
                     seen[other as usize] = true;
                     cells.push(other);
                 }

@@ -134,7 +134,7 @@ fn real_area_share(body: &Body, plane: &Plane, root: u32, known: &dyn Fn(u32) ->
             area_vector(body, side).dot(&plane.normal) * (positive_nodes - positive_share(&levels)) / roots;
     }
     let mut area = 0.0;
-    for &cell in body.adjacency.around(root).iter().filter(|&&cell| body.part(cell).crack.is_some()) {
+    for &cell in body.adjacency.around(root).iter().filter(|&&cell| body.is_tracked(cell)) {
         let (levels, roots) = levels_and_roots(&mut body.mesh.nodes(cell).iter().copied());
         let simplex = body.simplex(cell);
         let positive = simplex.gradients().iter().zip(&levels).filter(|(_, level)| **level > 0.0);

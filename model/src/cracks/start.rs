@@ -76,7 +76,8 @@ impl Starts {
         };
 
         let rank = |&(cell, bound): &(u32, f64)| {
-            let limit = body.part(cell).crack.as_ref()?.softening().strength() * margin(cell as usize);
+            let limit = body.crack_law(cell).filter(|law| law.is_tracked())?.softening().strength()
+                * margin(cell as usize);
             (!self.shadowed[cell as usize] && cracks.is_intact(cell)).then_some((bound / limit, limit, cell))
         };
         let mut suspects: Vec<(f64, f64, u32)> = survey.suspects.iter().filter_map(rank).collect();
@@ -153,7 +154,8 @@ impl Starts {
         let length = part.young * softening.characteristic_opening() / softening.strength();
         let spacing = (CLEARANCE * size).max(CRACK_SPACING * length);
         let near = cracks.cells.iter().position(|cut| {
-            self.pieces[cut.cell as usize] == self.pieces[cell as usize]
+            cut.law.is_tracked()
+                && self.pieces[cut.cell as usize] == self.pieces[cell as usize]
                 && (body.centroid(cut.cell) - middle).norm_squared() < spacing * spacing
         });
         if let Some(place) = near {
@@ -189,7 +191,7 @@ impl Starts {
 }
 
 fn has_room(body: &Body, grips: &Grips) -> bool {
-    (0..body.cell_count() as u32).filter(|&cell| body.part(cell).crack.is_some()).any(|cell| {
+    (0..body.cell_count() as u32).filter(|&cell| body.is_tracked(cell)).any(|cell| {
         let clearance = CLEARANCE * local_size(body, cell);
         grips.concentrated.iter().all(|&node| (body.point(node) - body.centroid(cell)).norm() >= clearance)
     })
@@ -201,7 +203,7 @@ fn boundary_start(scene: Scene, cracks: &Cracks, cell: u32, plane: &Plane) -> Op
     let body = scene.body;
     let open = |node: u32| {
         let around = body.adjacency.around(node).iter().copied();
-        around.filter(|&cell| body.part(cell).crack.is_some() && cracks.is_intact(cell))
+        around.filter(|&cell| body.is_tracked(cell) && cracks.is_intact(cell))
     };
     let tension = |cell: u32| normal_stress(&scene.stress(cracks, cell), &plane.normal);
     let nodal_tension = |node: u32| open(node).map(tension).sum::<f64>() / open(node).count() as f64;
@@ -231,7 +233,7 @@ fn pieces(body: &Body) -> Vec<u32> {
     for seed in 0..body.cell_count() as u32 {
         let mut stack = vec![seed];
         while let Some(cell) = stack.pop() {
-            if pieces[cell as usize] == u32::MAX && body.part(cell).crack.is_some() {
+            if pieces[cell as usize] == u32::MAX && body.is_tracked(cell) {
                 pieces[cell as usize] = seed;
                 stack.extend(body.sides(cell).filter_map(|side| body.across(side)));
             }

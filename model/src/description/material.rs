@@ -29,6 +29,7 @@ pub(crate) struct Crack {
     pub formulation: Option<CrackFormulation>,
     pub shear_ratio: Option<f64>,
     pub friction: Option<f64>,
+    pub tracking: Option<Tracking>,
     pub scatter: Option<Scatter>,
     pub shear: Option<Mode>,
     pub compression: Option<Mode>,
@@ -50,4 +51,12 @@ pub(crate) struct Mode {
 pub(crate) struct Scatter {
     pub deviation: f64,
     pub seed: Option<u64>,
+}
+
+/// How a crack in a solid passes from cell to cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Tracking {
+    LevelSet,
+    None,
 }

@@ -1,6 +1,8 @@
 //! A model as its user states it: plain data that mirrors the model file, not yet checked.
 
 mod material;
+mod monitor;
+mod motion;
 mod part;
 mod stage;
 
@@ -8,6 +10,8 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 
 pub(crate) use self::material::*;
+pub(crate) use self::monitor::*;
+pub(crate) use self::motion::*;
 pub(crate) use self::part::*;
 pub(crate) use self::stage::*;
 
@@ -62,16 +66,6 @@ pub(crate) enum Dof {
 pub(crate) struct Support {
     pub on: String,
     pub fix: Vec<Dof>,
-}
-
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Monitor {
-    pub on: String,
-    pub value: Option<Dof>,
-    pub reaction: Option<Dof>,
-    pub minus: Option<String>,
-    pub scale: Option<f64>,
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]

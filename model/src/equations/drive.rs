@@ -30,6 +30,8 @@ pub(crate) struct Drive<'m> {
     pub loading: &'m Loading,
     /// The forces that earlier stages left.
     pub held_forces: Vec<f64>,
+    /// Whether any of them is not zero.
+    pub is_preloaded: bool,
     pub held: Vec<Held>,
     /// The unknowns that have an external force or a reaction.
     pub loaded: Vec<usize>,
@@ -76,6 +78,7 @@ impl<'m> Drive<'m> {
             offset: dot(pattern, so_far) / dot(pattern, pattern),
             held: (0..motion.len()).filter(is_held).map(hold).collect(),
             loaded: (0..motion.len()).filter(is_loaded).collect(),
+            is_preloaded: held_forces.iter().any(|&force| force != 0.0),
             held_forces,
             motion,
         }
@@ -92,6 +95,10 @@ impl<'m> Drive<'m> {
 
     pub fn force(&self, unknown: usize, load_factor: f64) -> f64 {
         self.held_forces[unknown] + load_factor * self.loading.forces[unknown]
+    }
+
+    pub fn forces(&self, load_factor: f64) -> Vec<f64> {
+        (0..self.motion.len()).map(|unknown| self.force(unknown, load_factor)).collect()
     }
 
     pub fn prescribe(&self, load_factor: f64, displacements: &mut [f64]) {

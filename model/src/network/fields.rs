@@ -6,11 +6,9 @@ use snapback_materials::{LinkState, Reserve};
 
 use super::{CHUNK, Joints};
 use crate::body::Body;
+use crate::crack_path::{BROKEN, Piece, number_cracks};
 use crate::model::Model;
 use crate::results::{CrackFacet, Fields};
-
-/// A link that has lost this share of its strength is part of a crack.
-const BROKEN: f64 = 0.5;
 
 impl Joints<'_> {
     /// The fields under the committed displacements.
@@ -53,17 +51,13 @@ impl Joints<'_> {
             dissipation[place] += state.dissipated;
         }
 
-        let motion = |node: u32| {
-            let Some(node) = body.node_from_user(node) else { return ([0.0; 3], [0.0; 3]) };
-            let [shift, turn] = body.freedoms.read(displacements, body.owner(node));
-            ((shift + turn.cross(&(body.point(node) - body.point(body.owner(node))))).into(), turn.into())
-        };
+        let motion = |node: u32| body.motion_of_user_node(displacements, node);
         let (displacement, mut rotation): (Vec<_>, Vec<_>) =
             (0..model.mesh().points().len() as u32).map(motion).unzip();
         if body.freedoms.width() == body.dimension {
             rotation = Vec::new();
         }
-        Fields { displacement, rotation, stress, crack_opening, dissipation, facets }
+        Fields { displacement, rotation, velocity: Vec::new(), stress, crack_opening, dissipation, facets }
     }
 
     /// The number of separate cracks.
@@ -71,30 +65,31 @@ impl Joints<'_> {
         self.crack_numbers().into_iter().max().unwrap_or(0)
     }
 
+    /// The links that are part of a crack.
+    pub fn broken(&self, body: &Body) -> Vec<Piece> {
+        let piece = |(index, _): (usize, _)| {
+            let link = &self.network.links[index];
+            let centre = body.point(self.network.whole.ends[index][0]) + link.arms()[0];
+            Piece { index: index as u32, centre, size: link.length() }
+        };
+        self.softened().filter(|&(link, _)| self.is_broken(link)).map(piece).collect()
+    }
+
+    fn is_broken(&self, link: usize) -> bool {
+        self.network.law(link).damage(&self.network.links[link].springs, self.state(link)) >= BROKEN
+    }
+
     /// For each softened link the number of its crack, or 0. Broken links that share a node are one crack.
     fn crack_numbers(&self) -> Vec<usize> {
         let network = self.network;
-        let is_broken =
-            |link: usize| network.law(link).damage(&network.links[link].springs, self.state(link)) >= BROKEN;
-        let (mut numbers, mut count) = (vec![0; network.links.len()], 0);
-        for (first, _) in self.softened() {
-            if numbers[first] > 0 || !is_broken(first) {
-                continue;
-            }
-            count += 1;
-            numbers[first] = count;
-            let mut pending = vec![first];
-            while let Some(link) = pending.pop() {
-                for (other, _) in
-                    network.whole.ends[link].into_iter().flat_map(|node| network.whole.around(node))
-                {
-                    if numbers[other] == 0 && is_broken(other) {
-                        numbers[other] = count;
-                        pending.push(other);
-                    }
-                }
-            }
-        }
+        let around = |link: usize| {
+            network.whole.ends[link]
+                .into_iter()
+                .flat_map(|node| network.whole.around(node))
+                .map(|(other, _)| other)
+        };
+        let seeds = self.softened().map(|(link, _)| link);
+        let numbers = number_cracks(network.links.len(), seeds, |link| self.is_broken(link), around);
         self.softened().map(|(link, _)| numbers[link]).collect()
     }
 

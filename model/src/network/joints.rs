@@ -155,9 +155,18 @@ impl<'m> Joints<'m> {
     }
 
     /// Iterates the sideways strains of a linear body. `pass` must evaluate it under the strains that it is given.
-    pub fn iterate_strains(&mut self, mut pass: impl FnMut(&mut Self)) -> Result<(), PoissonFailure> {
+    pub fn iterate_strains(&mut self, pass: impl FnMut(&mut Self)) -> Result<(), PoissonFailure> {
+        self.iterate_strains_to(POISSON_TOLERANCE, pass)
+    }
+
+    /// The same, until they change by the share `tolerance`.
+    pub fn iterate_strains_to(
+        &mut self,
+        tolerance: f64,
+        mut pass: impl FnMut(&mut Self),
+    ) -> Result<(), PoissonFailure> {
         let mut strains = self.strains.clone();
-        let converged = fixed_point(&mut strains, POISSON_TOLERANCE, MOST_POISSON_PASSES, |strains| {
+        let converged = fixed_point(&mut strains, tolerance, MOST_POISSON_PASSES, |strains| {
             self.set_strains(strains);
             pass(self);
             self.network.lateral_strains(&self.resultants, strains);

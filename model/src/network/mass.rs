@@ -20,7 +20,6 @@ impl Network {
     }
 
     /// The mass of a link, and its rotary inertia about any axis through either node; `None` without a density.
-    #[allow(dead_code)]
     pub fn inertia(&self, body: &Body, index: usize) -> Option<(f64, f64)> {
         let (link, part, dimension) =
             (&self.links[index], body.part(self.cells[index]), body.dimension as f64);

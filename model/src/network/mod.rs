@@ -1,12 +1,13 @@
 //! Bodies of links: lattices, and frames of bars and beams.
 //!
 //! A [`Network`] is constant. [`Joints`] holds what the links have been through and finds their forces, and
-//! [`Statics`] follows their equilibrium.
+//! [`Statics`] follows their equilibrium. [`MovingLinks`] is the same body in a stage in time.
 
 mod build;
 mod fields;
 mod joints;
 mod mass;
+mod moving;
 mod patch;
 mod poisson;
 mod statics;
@@ -20,6 +21,7 @@ use self::patch::Patch;
 use self::poisson::Particle;
 use crate::body::Body;
 pub(crate) use joints::Joints;
+pub(crate) use moving::MovingLinks;
 pub(crate) use statics::{NetworkState, Statics};
 
 /// Sums are taken chunk by chunk, so they do not depend on the number of threads.

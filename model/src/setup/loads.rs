@@ -78,27 +78,10 @@ impl Loading {
         grips: Grips,
     ) -> Result<Self, InputError> {
         let body = regions.body;
-        let mut loading = Self { forces: vec![0.0; body.unknown_count()], motions: Vec::new(), grips };
+        let mut loading = Self::none(grips);
         let mut motions = vec![None; body.unknown_count()];
         for (index, load) in loads.iter().enumerate() {
-            let key = key.at(index);
-            let is_nodal = Dof::ALL.iter().any(|&dof| load.motion(dof).or(load.force(dof)).is_some());
-            let grips_body = is_nodal || load.pressure.is_some() || load.traction.is_some();
-            if !grips_body && load.gravity.is_none() {
-                return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `traction` or `gravity`"));
-            }
-            let Some(name) = load.on.as_deref().or((!grips_body).then_some("all")) else {
-                return Err(key.at("on").error("this load does not say where it acts; add on = \"SET\""));
-            };
-            let region = regions.get(&key.at("on"), name)?;
-            if grips_body {
-                loading.grips.add(body, &region);
-            }
-            prescribe(body, &key, load, &region, supported, &mut motions)?;
-            for dof in Dof::ALL.into_iter().filter(|&dof| load.motion(dof).is_some()) {
-                loading.grips.hold_turns(body, &region, dof);
-            }
-            loading.add_forces(body, &key, load, &region)?;
+            loading.add(regions, &key.at(index), load, supported, &mut motions)?;
         }
 
         for (unknown, motion) in motions.into_iter().enumerate() {
@@ -118,15 +101,47 @@ impl Loading {
         Ok(loading)
     }
 
+    pub(super) fn none(grips: Grips) -> Self {
+        Self { forces: vec![0.0; grips.held.len()], motions: Vec::new(), grips }
+    }
+
+    /// Adds the forces and grips of one load, and enters what it prescribes in `motions`.
+    pub(super) fn add(
+        &mut self,
+        regions: &Regions,
+        key: &Key,
+        load: &Load,
+        supported: &[bool],
+        motions: &mut [Option<f64>],
+    ) -> Result<(), InputError> {
+        let body = regions.body;
+        let is_nodal =
+            Dof::ALL.iter().any(|&dof| load.prescribed(dof).is_some() || load.force(dof).is_some());
+        let grips_body = is_nodal || load.pressure.is_some() || load.traction.is_some();
+        if !grips_body && load.gravity.is_none() {
+            return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `traction` or `gravity`"));
+        }
+        let Some(name) = load.on.as_deref().or((!grips_body).then_some("all")) else {
+            return Err(key.at("on").error("this load does not say where it acts; add on = \"SET\""));
+        };
+        let region = regions.get(&key.at("on"), name)?;
+        if grips_body {
+            self.grips.add(body, &region);
+        }
+        prescribe(body, key, load, &region, supported, motions)?;
+        for dof in Dof::ALL.into_iter().filter(|&dof| load.prescribed(dof).is_some()) {
+            self.grips.hold_turns(body, &region, dof);
+        }
+        self.add_forces(body, key, load, &region)
+    }
+
     fn add_forces(&mut self, body: &Body, key: &Key, load: &Load, region: &Region) -> Result<(), InputError> {
         for dof in Dof::ALL {
             let Some(total) = load.force(dof) else { continue };
             let key = key.at(dof.force_name());
             check_dof(&key, body, dof, dof.force_name())?;
-            if load.motion(dof).is_some() {
-                return Err(
-                    key.error(format!("`{}` is prescribed here too; give one of the two", dof.name()))
-                );
+            if let Some((_, name)) = load.prescribed(dof) {
+                return Err(key.error(format!("`{name}` is prescribed here too; give one of the two")));
             }
             let shares: Vec<Share> = if region.faces.is_empty() {
                 region.nodes.iter().map(|&node| Share { node, area: 1.0, ..Share::default() }).collect()
@@ -234,8 +249,11 @@ fn prescribe(
     motions: &mut [Option<f64>],
 ) -> Result<(), InputError> {
     for dof in Dof::ALL {
-        let Some(motion) = load.motion(dof) else { continue };
-        let (key, name) = (key.at(dof.name()), dof.name());
+        let Some((motion, name)) = load.prescribed(dof) else { continue };
+        let key = key.at(name);
+        if load.motion(dof).and(load.velocity(dof)).is_some() {
+            return Err(key.error("the velocity of this unknown is prescribed here too; give one of the two"));
+        }
         check_dof(&key, body, dof, name)?;
         for &node in &region.nodes {
             let unknown = body.unknown(node, dof);

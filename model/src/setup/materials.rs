@@ -3,7 +3,7 @@
 use snapback_elements::{CrackFormulation, CrackLaw};
 use snapback_materials::{Elastic, LinkLaw, ParameterError, Softening, Unloading, positive};
 
-use crate::description::{self, BulkLaw, Crack, Element, Mode, Modes, Scatter};
+use crate::description::{self, BulkLaw, Crack, Element, Mode, Modes, Scatter, Tracking};
 use crate::error::{InputError, Key};
 
 /// With this a lattice is about ten times as strong in compression as in tension, like concrete and rock.
@@ -81,7 +81,7 @@ impl<'a> Material<'a> {
             ));
         }
         CrackLaw::new(formulation, softening, given.shear_ratio.unwrap_or(1.0), friction)
-            .map(Some)
+            .map(|law| Some(if given.tracking == Some(Tracking::None) { law.untracked() } else { law }))
             .map_err(at(&key))
     }
 
@@ -101,6 +101,7 @@ impl<'a> Material<'a> {
             [
                 ("formulation", given.formulation.is_some()),
                 ("friction", given.friction.is_some()),
+                ("tracking", given.tracking.is_some()),
                 ("shear", is_bar && given.shear.is_some()),
                 ("shear_ratio", is_bar && given.shear_ratio.is_some()),
                 ("compression", element == Element::Beam && given.compression.is_some()),

@@ -1,5 +1,6 @@
 //! From a description to a checked model. Every error names its key in the model file.
 
+mod course;
 mod kinds;
 pub(crate) mod loads;
 mod materials;

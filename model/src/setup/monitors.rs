@@ -1,70 +1,146 @@
 //! The quantities that the history records.
 
-use super::check_dof;
 use super::regions::Regions;
-use crate::description;
+use super::{check_dof, vector};
+use crate::body::Body;
+use crate::crack_path::{Breakage, Origin};
+use crate::description::{self, CrackMeasure};
 use crate::error::{InputError, Key};
 use crate::results::Step;
 
-/// A weighted sum of displacements or of external forces.
+/// A point is outside the body by this share of its extent, or else by round-off.
+const OUTSIDE: f64 = 1e-9;
+
+/// A weighted sum of nodal values, or a measure of a crack.
 #[derive(Debug, Clone)]
 pub(crate) struct Monitor {
     pub name: String,
-    reads_forces: bool,
+    source: Source,
     scale: f64,
     unknowns: Vec<usize>,
     minus: Vec<usize>,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Source {
+    Displacements,
+    Velocities,
+    Forces,
+    Crack(Origin, CrackMeasure),
+}
+
 impl Monitor {
     pub fn new(regions: &Regions, name: &str, given: &description::Monitor) -> Result<Self, InputError> {
         let key = Key::new("monitors").at(name);
-        if name.is_empty() || Step::LEADING_COLUMNS.contains(&name) || Step::TRAILING_COLUMNS.contains(&name)
-        {
+        let taken =
+            [&Step::LEADING_COLUMNS[..], &Step::TRAILING_COLUMNS, &[Step::DAMPED_COLUMN, ""]].concat();
+        if taken.contains(&name) {
             return Err(key.error(format!(
                 "`{name}` cannot name a monitor's column in the history; choose another name"
             )));
         }
-        let (dof, dof_key) = match (given.value, given.reaction) {
-            (Some(dof), None) => (dof, "value"),
-            (None, Some(dof)) => (dof, "reaction"),
-            _ => {
-                return Err(
-                    key.error("a monitor needs exactly one of `value` and `reaction`, as in value = \"uy\"")
+        let monitor = |source, unknowns, minus| {
+            Ok(Self { name: name.to_owned(), source, scale: given.scale.unwrap_or(1.0), unknowns, minus })
+        };
+        let (source, dof, dof_key) = match (given.value, given.reaction, given.crack) {
+            (Some(value), None, None) if value.is_velocity() => (Source::Velocities, value.dof(), "value"),
+            (Some(value), None, None) => (Source::Displacements, value.dof(), "value"),
+            (None, Some(dof), None) => (Source::Forces, dof, "reaction"),
+            (None, None, Some(measure)) => {
+                return monitor(
+                    Source::Crack(origin(&key, regions.body, given)?, measure),
+                    Vec::new(),
+                    Vec::new(),
                 );
             }
+            _ => {
+                return Err(key.error(
+                    "a monitor needs exactly one of `value`, `reaction` and `crack`, as in value = \"uy\"",
+                ));
+            }
         };
-        check_dof(&key.at(dof_key), regions.body, dof, dof.name())?;
+        let written = dof.velocity_name().filter(|_| source == Source::Velocities).unwrap_or(dof.name());
+        check_dof(&key.at(dof_key), regions.body, dof, written)?;
+        if given.from.is_some() {
+            return Err(key.at("from").error("`from` belongs with `crack` only; remove it"));
+        }
         let unknowns_of = |set_key: &str, set: &str| -> Result<Vec<usize>, InputError> {
             let region = regions.get(&key.at(set_key), set)?;
             Ok(region.nodes.iter().map(|&node| regions.body.unknown(node, dof)).collect())
         };
-        Ok(Self {
-            name: name.to_owned(),
-            reads_forces: given.reaction.is_some(),
-            scale: given.scale.unwrap_or(1.0),
-            unknowns: unknowns_of("on", &given.on)?,
-            minus: given
-                .minus
-                .as_deref()
-                .map(|set| unknowns_of("minus", set))
-                .transpose()?
-                .unwrap_or_default(),
-        })
+        let on = given.on.as_deref().ok_or_else(|| {
+            key.at("on").error("this monitor does not say where it reads; add on = \"SET\"")
+        })?;
+        let unknowns = unknowns_of("on", on)?;
+        let minus = given.minus.as_deref().map(|set| unknowns_of("minus", set)).transpose()?;
+        monitor(source, unknowns, minus.unwrap_or_default())
     }
 
+    pub fn watches_crack(&self) -> bool {
+        matches!(self.source, Source::Crack(..))
+    }
+
+    pub fn watches_velocity(&self) -> bool {
+        self.source == Source::Velocities
+    }
+
+    /// Of a body at rest.
     pub fn read(&self, displacements: &[f64], forces: &[f64]) -> f64 {
+        match self.source {
+            Source::Displacements => self.combine(displacements),
+            Source::Forces => self.combine(forces),
+            Source::Velocities | Source::Crack(..) => 0.0,
+        }
+    }
+
+    pub fn read_moving(&self, displacements: &[f64], velocities: &[f64], forces: &[f64]) -> f64 {
+        if self.watches_velocity() { self.combine(velocities) } else { self.read(displacements, forces) }
+    }
+
+    pub fn read_crack(&self, breakage: &Breakage) -> f64 {
+        let Source::Crack(origin, measure) = &self.source else { return 0.0 };
+        self.scale * breakage.measure(origin, *measure) + 0.0
+    }
+
+    fn combine(&self, values: &[f64]) -> f64 {
         let over = |unknowns: &[usize]| match unknowns.first() {
             None => 0.0,
-            Some(_) if self.reads_forces => unknowns.iter().map(|&unknown| forces[unknown]).sum(),
+            Some(_) if self.source == Source::Forces => unknowns.iter().map(|&unknown| values[unknown]).sum(),
             // Taken about one node, so that the mean of equal values is that value to the bit.
             Some(&first) => {
-                let spread: f64 =
-                    unknowns.iter().map(|&unknown| displacements[unknown] - displacements[first]).sum();
-                displacements[first] + spread / unknowns.len() as f64
+                let spread: f64 = unknowns.iter().map(|&unknown| values[unknown] - values[first]).sum();
+                values[first] + spread / unknowns.len() as f64
             }
         };
         // Adding zero turns a negative zero into the one that people expect.
         self.scale * (over(&self.unknowns) - over(&self.minus)) + 0.0
     }
+}
+
+/// Where the crack of a monitor starts.
+fn origin(key: &Key, body: &Body, given: &description::Monitor) -> Result<Origin, InputError> {
+    if let Some(name) = given.on.as_ref().map(|_| "on").or(given.minus.as_ref().map(|_| "minus")) {
+        return Err(key
+            .at(name)
+            .error(format!("a crack is named by the point `from`, not by a set; remove `{name}`")));
+    }
+    if !body.can_crack() {
+        return Err(key
+            .at("crack")
+            .error("no material can crack; give one a `crack`, or remove this monitor"));
+    }
+    let (Some(from), key) = (&given.from, key.at("from")) else {
+        return Err(key
+            .at("from")
+            .error("this monitor does not say where its crack starts; add a point, as in from = [50, 25]"));
+    };
+    let is_line = from.len() == 2;
+    let (point, [low, high]) =
+        (vector(&key, from, if is_line { 2 } else { body.dimension })?, body.mesh.bounds());
+    let slack = OUTSIDE * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+    if (0..from.len()).any(|axis| point[axis] < low[axis] - slack || point[axis] > high[axis] + slack) {
+        let [low, high] = [low, high].map(|corner| body.show(&corner.into()));
+        return Err(key.error(format!("this point is outside the body, which lies between {low} and {high}; give the place where the crack starts")));
+    }
+    Ok(Origin { point, is_line })
 }

@@ -1,11 +1,13 @@
 //! Stages: their loads, their control and their end.
 
-use snapback_continuation::{Control, Goal};
+use snapback_continuation::{Control, End, Goal};
 
+use super::course::{course, scheme};
 use super::loads::{Grips, Loading};
 use super::monitors::Monitor;
 use super::regions::Regions;
 use crate::description::{self, Description, Until};
+use crate::dynamics::Course;
 use crate::error::{InputError, Key, suggest};
 
 #[derive(Debug, Clone)]
@@ -15,6 +17,8 @@ pub(crate) struct Stage {
     pub goal: Goal,
     /// The monitor that the goal watches.
     pub gauge: Option<usize>,
+    /// For a stage in time. Of the rest, only the grips and the gauge then count.
+    pub course: Option<Course>,
 }
 
 pub(crate) fn build_stages(
@@ -31,14 +35,58 @@ pub(crate) fn build_stages(
     for (index, given) in description.stages.iter().enumerate() {
         let key = Key::new("stages").at(index);
         let grips = stages.last().map_or(&supports, |stage| &stage.loading.grips).clone();
+        if let Some(scheme) = scheme(&key, given)? {
+            if index == 0 && given.loads.is_empty() && given.initial.is_empty() {
+                return Err(key.at("loads").error(
+                    "nothing sets the body in motion; give the stage `loads` or `initial` conditions",
+                ));
+            }
+            let ((end, gauge), mut loading) =
+                (end(&key.at("until"), given.until.as_ref(), monitors)?, Loading::none(grips));
+            let course = Some(course(regions, &key, given, (scheme, end), &supports.held, &mut loading)?);
+            stages.push(Stage { loading, control: Control::Auto, goal: Goal::Steps(0), gauge, course });
+            continue;
+        }
         let loading = Loading::new(regions, &key.at("loads"), &given.loads, &supports.held, grips)?;
         let (goal, gauge) = match &given.until {
             Some(until) => goal(&key.at("until"), until, monitors, can_crack)?,
             None => (Goal::LoadFactor(1.0), None),
         };
-        stages.push(Stage { loading, control: control(&key, given, goal)?, goal, gauge });
+        if gauge.is_some_and(|monitor| monitors[monitor].watches_velocity()) {
+            return Err(key
+                .at("until")
+                .at("monitor")
+                .error("a static stage has no velocities; end it on another monitor"));
+        }
+        stages.push(Stage { loading, control: control(&key, given, goal)?, goal, gauge, course: None });
     }
     Ok(stages)
+}
+
+/// The end of a stage in time, and the monitor that it watches.
+fn end(key: &Key, until: Option<&Until>, monitors: &[Monitor]) -> Result<(End, Option<usize>), InputError> {
+    let choices = || {
+        key.error(
+            "a stage in time needs `until` as exactly one of { time = DURATION }, { monitor = \"NAME\", reaches = VALUE } \
+             and { steps = 10 }",
+        )
+    };
+    match until.filter(|until| until.load_factor.or(until.load_drop).is_none()).ok_or_else(choices)? {
+        &Until { time: Some(time), monitor: None, reaches: None, steps: None, .. } if time > 0.0 => {
+            Ok((End::Time(time), None))
+        }
+        Until { time: Some(time), .. } if *time <= 0.0 => {
+            Err(key.at("time").error("`time` is the duration of the stage, so it must be above 0"))
+        }
+        until @ (Until { time: None, monitor: Some(_), reaches: Some(_), steps: None, .. }
+        | Until { time: None, monitor: None, reaches: None, steps: Some(_), .. }) => {
+            match goal(key, until, monitors, false)? {
+                (Goal::Gauge(value), gauge) => Ok((End::Gauge(value), gauge)),
+                _ => Ok((End::Reports(until.steps.ok_or_else(choices)?), None)),
+            }
+        }
+        _ => Err(choices()),
+    }
 }
 
 fn goal(
@@ -64,7 +112,13 @@ fn goal(
             let unknown = || {
                 key.at("monitor").error(format!("there is no monitor `{name}`; {}", suggest(name, names())))
             };
-            Ok((Goal::Gauge(value), Some(names().position(|other| other == name).ok_or_else(unknown)?)))
+            let monitor = names().position(|other| other == name).ok_or_else(unknown)?;
+            require(
+                !monitors[monitor].watches_crack(),
+                "monitor",
+                "a crack advances by whole cells, so no step can land on a value of it; end the stage another way",
+            )?;
+            Ok((Goal::Gauge(value), Some(monitor)))
         }
         (None, None, None, Some(share), None) => {
             require(

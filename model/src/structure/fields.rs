@@ -34,6 +34,7 @@ impl State<'_> {
         Fields {
             displacement: (0..model.mesh().points().len() as u32).into_par_iter().map(moved).collect(),
             rotation: Vec::new(),
+            velocity: Vec::new(),
             stress,
             crack_opening: of_cracks(|cut| cut.committed.crack.jump[0]),
             dissipation: of_cracks(CutCell::dissipation),

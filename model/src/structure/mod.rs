@@ -1,6 +1,7 @@
 //! The state of the body, committed and on trial. Commit and rollback are written here once, for every law.
 
 mod fields;
+mod moving;
 mod problem;
 
 use std::sync::Arc;
@@ -15,12 +16,13 @@ use crate::model::Model;
 use crate::setup::stages::Stage;
 use crate::stiffness::{Stiffness, analyse_within_memory, explain};
 use crate::stresses::{Stresses, Survey};
+pub(crate) use moving::MovingSolids;
 
 /// What lasts from one stage to the next.
 pub(crate) struct State<'m> {
     pub model: &'m Model,
     profile: Profile,
-    /// The ordering. Much of it serves only factorisations, so the last stage gives it up to its zone.
+    /// The ordering, from the first static stage on. Much of it serves only factorisations, so the last stage gives it up to its zone.
     analysis: Option<Arc<Analysis>>,
     pub cracks: Cracks,
     front: Front,
@@ -59,14 +61,14 @@ struct IntactScales {
 }
 
 impl<'m> State<'m> {
-    fn new(model: &'m Model, profile: &Profile, analysis: Arc<Analysis>, stiffness: &Matrix) -> Self {
+    /// The unloaded body.
+    pub fn new(model: &'m Model, profile: &Profile) -> Self {
         let body = &model.body;
         let zeros = || vec![0.0; body.unknown_count()];
-        let entries = (0..stiffness.size()).flat_map(|row| stiffness.row(row).1);
         Self {
             model,
             profile: profile.clone(),
-            analysis: Some(analysis),
+            analysis: None,
             cracks: Cracks::new(body),
             front: Front::new(body),
             starts: Starts::new(body),
@@ -77,8 +79,7 @@ impl<'m> State<'m> {
             trial_forces: zeros(),
             survey: None,
             force_scale: 0.0,
-            stiffness_scale: entries
-                .fold(0.0, |largest, &entry| if entry > largest { entry } else { largest }),
+            stiffness_scale: 0.0,
         }
     }
 
@@ -125,15 +126,19 @@ impl<'m> State<'m> {
 }
 
 impl<'m> Structure<'m> {
-    /// Assembles and factorises the intact body, and starts the first stage.
-    pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
-        let (body, stage) = (&model.body, &model.stages[0]);
-        let stiffness = Stiffness::new(body, profile);
-        let analysis = analyse_within_memory(&stiffness.assembler, model, profile)?;
+    /// Assembles and factorises the intact body, and starts a stage on top of the forces that are held.
+    pub fn new(mut state: State<'m>, stage: &'m Stage, held_forces: Vec<f64>) -> Result<Self, RunError> {
+        let body = &state.model.body;
+        let stiffness = Stiffness::new(body, &state.profile);
+        if state.analysis.is_none() {
+            state.analysis = Some(analyse_within_memory(&stiffness.assembler, state.model, &state.profile)?);
+        }
         drop(stiffness.assembler);
         release_freed_memory();
-        let mut state = State::new(model, profile, analysis, &stiffness.matrix);
-        let drive = state.drive(stage, vec![0.0; body.unknown_count()], &stiffness.matrix);
+        let entries = (0..stiffness.matrix.size()).flat_map(|row| stiffness.matrix.row(row).1);
+        state.stiffness_scale =
+            entries.fold(0.0, |largest, &entry| if entry > largest { entry } else { largest });
+        let drive = state.drive(stage, held_forces, &stiffness.matrix);
         let (equations, scales) =
             state.prepare(stage, &drive, stiffness.matrix, None).map_err(|error| explain(body, &error))?;
         Ok(Self { state, stage, drive, equations, load_factor: 0.0, residual: Vec::new(), scales })
@@ -143,8 +148,7 @@ impl<'m> Structure<'m> {
     pub fn begin(&mut self, stage: &'m Stage) -> Result<(), SolveError> {
         let (body, state) = (&self.state.model.body, &mut self.state);
         let stiffness = Stiffness::new(body, &state.profile).matrix;
-        let forces = (0..body.unknown_count()).map(|unknown| self.drive.force(unknown, self.load_factor));
-        let drive = state.drive(stage, forces.collect(), &stiffness);
+        let drive = state.drive(stage, self.drive.forces(self.load_factor), &stiffness);
         // The plain form has no matrices until it is used, so it can stand in while the old factor moves on.
         let plain = Box::new(Whole::new(state.terms(&drive), false));
         let earlier = std::mem::replace(&mut self.equations, plain).into_elastic();

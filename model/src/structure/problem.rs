@@ -64,7 +64,7 @@ impl Problem for Structure<'_> {
     }
 
     fn observe(&mut self) -> Result<Observation, Failure> {
-        self.refuse_brittle_cells()?;
+        self.state.refuse_brittle_cells()?;
         self.equations.recover(&mut self.state.trial, None);
         self.find_external_forces();
         let State { model, profile, cracks, front, starts, stresses, trial, trial_forces, survey, .. } =
@@ -77,7 +77,7 @@ impl Problem for Structure<'_> {
         profile.time(Phase::Tracking, || {
             let scene =
                 Scene { body, grips: &self.stage.loading.grips, displacements, forces: trial_forces, survey };
-            let nucleation = starts.demand(scene, cracks);
+            let nucleation = starts.demand(scene, cracks).max(cracks.untracked_demand(scene));
             front.update(body, cracks);
             stresses.request(front.watched_cells());
             stresses.work_out(body, cracks, displacements);
@@ -105,7 +105,9 @@ impl Problem for Structure<'_> {
         let (body, grips, displacements) = (&model.body, &self.stage.loading.grips, &trial.displacements);
         let survey = survey.as_ref().expect("only an observed state starts cracks");
         let scene = Scene { body, grips, displacements, forces: trial_forces, survey };
-        if !profile.time(Phase::Tracking, || starts.start(scene, cracks, front)) {
+        if !profile
+            .time(Phase::Tracking, || cracks.cut_untracked(scene) || starts.start(scene, cracks, front))
+        {
             return Ok(false);
         }
         if !self.grow()? {
@@ -162,7 +164,7 @@ impl Structure<'_> {
             Linearisation::Frozen => Update::Frozen,
         };
         cracks
-            .evaluate(&model.body, &trial.displacements, update)
+            .evaluate_from(0, &model.body, &trial.displacements, update)
             .map_err(|error| Failure::Retry(error.to_string()))?;
 
         let state = &self.state;
@@ -219,12 +221,14 @@ impl Structure<'_> {
             .include(self.state.terms(&self.drive))
             .map_err(|error| Failure::Fatal(error.to_string()))
     }
+}
 
-    fn refuse_brittle_cells(&self) -> Result<(), Failure> {
+impl State<'_> {
+    pub(super) fn refuse_brittle_cells(&self) -> Result<(), Failure> {
         let opens = |cut: &&CutCell| cut.trial.crack.state.largest_opening > 0.0;
-        let mut opening = self.state.cracks.cells.iter().filter(opens);
+        let mut opening = self.cracks.cells.iter().filter(opens);
         let Some(cut) = opening.find(|cut| cut.element.brittleness(&cut.law) >= 1.0) else { return Ok(()) };
-        let body = &self.state.model.body;
+        let body = &self.model.body;
         let size = cut.simplex.size();
         Err(Failure::Fatal(format!(
             "{} is too large for the softening of the material `{}`, and would release more than the fracture \

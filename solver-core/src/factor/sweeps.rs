@@ -39,7 +39,7 @@ impl Factor {
     }
 
     /// Overwrites column-major right-hand sides with their solutions, unchecked.
-    pub(crate) fn substitute(&self, vectors: &mut [f64]) {
+    pub fn substitute(&self, vectors: &mut [f64]) {
         let analysis = &*self.analysis;
         let size = analysis.order.len();
         for batch in vectors.chunks_mut((BATCH * size).max(1)) {

@@ -66,6 +66,12 @@ impl Matrix {
             .for_each(|(values, source)| values.copy_from_slice(source));
     }
 
+    /// Adds `factor` times `other`, which must have the same pattern.
+    pub fn add_scaled(&mut self, factor: f64, other: &Matrix) {
+        self.assert_on(&other.pattern);
+        self.values.iter_mut().zip(&other.values).for_each(|(value, other)| *value += factor * other);
+    }
+
     pub(crate) fn assert_on(&self, pattern: &Arc<Pattern>) {
         assert!(Arc::ptr_eq(&self.pattern, pattern) || self.pattern == *pattern, "the patterns differ");
     }

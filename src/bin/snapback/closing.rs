@@ -9,12 +9,15 @@ pub fn summary(outcome: &Outcome) -> String {
     let summary = &outcome.summary;
     let mut rows = Vec::from_iter(summary.title.clone().map(|title| ("Model", title)));
     let status = if summary.status == Status::Completed { "completed" } else { "stopped early" };
-    let effort = [
+    let mut effort = vec![
         counted(summary.steps, "step"),
         counted(summary.iterations, "iteration"),
         counted(summary.factorisations as usize, "factorisation"),
         counted(summary.unknowns, "unknown"),
     ];
+    if summary.time_steps > 0 {
+        effort.insert(1, counted(summary.time_steps, "time step"));
+    }
     rows.extend([
         ("Status", status.to_owned()),
         ("Peak load", peak_load(outcome)),
@@ -61,7 +64,12 @@ fn energy(summary: &Summary) -> String {
         ("kinetic", ledger.kinetic_energy),
         ("dissipated", ledger.dissipated_energy),
     ];
-    terms.map(|(name, value)| format!("{name} {}", number(value))).join(", ")
+    let line = terms.map(|(name, value)| format!("{name} {}", number(value))).join(", ");
+    if ledger.damped_energy == 0.0 {
+        line
+    } else {
+        format!("{line}, of which {} by numerical damping", number(ledger.damped_energy))
+    }
 }
 
 fn time_by_phase(outcome: &Outcome) -> String {

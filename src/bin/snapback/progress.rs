@@ -39,6 +39,9 @@ impl Progress {
             line += &format!("stage {}/{}  ", step.stage, model.stage_count());
         }
         line += &format!("step {}", step.step);
+        if model.has_motion() {
+            line += &format!("  time {}", number(step.time));
+        }
         for (name, &value) in model.monitor_names().iter().zip(&step.monitors) {
             line += &format!("  {name} {}", number(value));
         }
