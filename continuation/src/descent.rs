@@ -86,7 +86,7 @@ impl QuasiNewton {
 
 /// Looks for the nearest minimum along a direction of descent, starting with a step of 1.
 ///
-/// `slope_at` is last called with the step that is returned.
+/// `slope_at` is last called with the step that is returned. It may refuse a step by an infinite slope.
 pub fn line_search(first_slope: f64, mut slope_at: impl FnMut(f64) -> f64) -> f64 {
     let (mut low, mut high, mut step) = ((0.0, first_slope), None::<(f64, f64)>, 1.0);
     for _ in 1..MOST_TRIES {
@@ -108,6 +108,8 @@ pub fn line_search(first_slope: f64, mut slope_at: impl FnMut(f64) -> f64) -> f6
             }
         };
     }
+    // The energy is known to have fallen only as far as the slope was negative.
+    let step = if low.0 > 0.0 { low.0 } else { step };
     slope_at(step);
     step
 }

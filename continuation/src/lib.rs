@@ -28,5 +28,5 @@ pub use follower::{Control, Follower, PathStep, StepKind, Stop};
 pub use goal::Goal;
 pub use increment::Increment;
 pub use problem::{Evaluation, Failure, Linearisation, Observation, Problem};
-pub use settling::{Bounds, Settled, Settler, Settling};
+pub use settling::{Bounds, Guess, Settled, Settler, Settling};
 pub use time::{Dynamics, End, Instant, Prescribed, Schedule, Scheme, Stepper};

@@ -17,6 +17,8 @@ pub use cohesive::{
     Cohesive, CohesiveResponse, CohesiveState, Contact, JumpMatrix, JumpVector, LocalFailure, Update,
 };
 pub use elastic::{Elastic, Plane};
-pub use link::{LinkLaw, LinkResponse, LinkState, LinkStiffness, Reserve, Resultants, Springs, Unloading};
+pub use link::{
+    LinkLaw, LinkResponse, LinkState, LinkStiffness, Reserve, Resultants, Springs, Unloaded, Unloading,
+};
 pub use parameter::{ParameterError, positive};
 pub use softening::{Softening, SofteningCurve};

@@ -110,7 +110,8 @@ impl Model {
 
     /// What the user should know of a model that runs all the same.
     pub fn warnings(&self) -> Vec<String> {
-        self.body.network.iter().filter_map(|network| network.snap_back_warning(&self.body)).collect()
+        let gripped = &self.stages[self.stages.len() - 1].loading.grips.nodes;
+        self.body.network.iter().flat_map(|network| network.warnings(&self.body, gripped)).collect()
     }
 
     /// The number of stages.

@@ -16,14 +16,17 @@ use sizing::{FIRST_LENGTH, Stride};
 /// Far above what any path has needed; it only guarantees an end.
 const MOST_STEPS: usize = 20_000;
 const MOST_TRIES: usize = 12;
-const MOST_REFINEMENTS: usize = 5;
+const MOST_REFINEMENTS: usize = 6;
+/// After this many failures in one step, a displaced body may jump to wherever it is stable.
+const FAILURES_BEFORE_JUMP: usize = 2;
+const MOST_FAILURES: usize = 5;
 /// A gauge is met to this share of its value, or of its distance from the start.
 const LANDING_TOLERANCE: f64 = 1e-9;
 const ROUGH_LANDING: f64 = 1e-6;
 /// Below this share of the peak, a body that moves away from its target has failed for good.
 const COLLAPSE: f64 = 0.01;
 /// A path that has gone this many times as far as to its first softening is going nowhere.
-const FAR: f64 = 1e7;
+const FAR: f64 = 1e5;
 
 /// The bounds of one step.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,8 +36,33 @@ pub struct Bounds {
     pub load_change: f64,
     /// The step dissipates at most this. One of the two bounds is met.
     pub dissipation: f64,
-    /// The step should be like this multiple of the last one that settled, committed or not. Zero if there is none.
-    pub repeat: f64,
+    /// A step that takes the load factor below this change is too long to keep, and need not be finished.
+    pub least_load_change: f64,
+    /// Where to start looking.
+    pub guess: Guess,
+}
+
+/// What a step should be like.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Guess {
+    /// A rise of the load factor to its bound, in which nothing softens.
+    Elastic,
+    /// This multiple of the last committed step.
+    Committed(f64),
+    /// This multiple of the last step that settled, and was not committed.
+    Trial(f64),
+}
+
+impl Bounds {
+    /// A plain load step.
+    fn to_load(load_change: f64) -> Self {
+        Self {
+            load_change,
+            dissipation: f64::INFINITY,
+            least_load_change: f64::NEG_INFINITY,
+            guess: Guess::Elastic,
+        }
+    }
 }
 
 /// A state of equilibrium, as a step from the committed one.
@@ -46,6 +74,8 @@ pub struct Settled {
     pub dissipation: f64,
     /// Whether that, and not the load factor, is at its bound.
     pub is_capped: bool,
+    /// Whether it was left unfinished, below its least load.
+    pub is_abandoned: bool,
     /// The point on the load curve.
     pub response: Response,
     /// The quantity that [`Goal::Gauge`] watches.
@@ -170,8 +200,7 @@ impl Settler {
 
     /// Goes straight to the first softening, or to a target.
     fn linear_step(&self, body: &mut impl Settling, reach: f64) -> Result<Settled, Stop> {
-        let mut settle =
-            |load_change| body.settle(Bounds { load_change, dissipation: f64::INFINITY, repeat: 0.0 });
+        let mut settle = |load_change| body.settle(Bounds::to_load(load_change));
         let mut change = reach.min(self.room());
         if let Some(before) = self.excess(&self.here) {
             let probe = change.min(1.0);
@@ -188,43 +217,57 @@ impl Settler {
 
     fn softening_step(&mut self, body: &mut impl Settling) -> Result<(Settled, StepKind), Stop> {
         self.refuse_to_wander(body.is_displaced())?;
-        let (mut stride, mut refinements) = (self.stride, 0);
-        let (mut first_length, mut may_fall) = (FIRST_LENGTH, false);
-        let mut reason = "the steps do not get short enough".to_owned();
-        for _ in 0..MOST_TRIES {
-            let mut bounds = self.bounds(stride.as_ref(), first_length, body.is_displaced());
-            if may_fall {
-                (bounds.dissipation, bounds.repeat) = (f64::INFINITY, 0.0);
+        let (mut stride, mut refinements, mut failures) = (self.stride, 0, 0);
+        let (mut first_length, mut may_jump, is_displaced) = (FIRST_LENGTH, false, body.is_displaced());
+        loop {
+            let (mut bounds, may_refine) =
+                (self.bounds(stride.as_ref(), first_length, is_displaced), refinements < MOST_REFINEMENTS);
+            if may_jump {
+                bounds = Bounds::to_load(bounds.load_change);
+            } else if !may_refine {
+                bounds.least_load_change = f64::NEG_INFINITY;
             }
             let settled = match body.settle(bounds) {
                 Ok(settled) => settled,
-                Err(Failure::Retry(why)) => {
-                    stride.iter_mut().for_each(|stride| stride.ratio *= 0.3);
-                    (reason, first_length) = (why, 0.3 * first_length);
+                Err(Failure::Retry(reason)) if failures == MOST_FAILURES => {
+                    return Err(Stop::NoEquilibrium(reason));
+                }
+                Err(Failure::Retry(_)) => {
+                    (failures, first_length, stride) = (failures + 1, 0.3 * first_length, None);
+                    may_jump |= is_displaced && failures >= FAILURES_BEFORE_JUMP;
                     continue;
                 }
                 Err(fatal) => return Err(fatal.into()),
             };
-            let tried = Stride::new(self, &settled);
-            if self.control != Control::Auto && settled.is_capped && settled.load_change <= 0.0 {
-                if !body.is_displaced() {
+            if self.control != Control::Auto && settled.is_capped && settled.load_change <= 0.0 && !may_jump {
+                if !is_displaced {
                     return Err(Stop::NoEquilibrium("the load is more than the body can carry".to_owned()));
                 }
-                (stride, may_fall) = (None, true);
+                (stride, may_jump) = (None, true);
                 continue;
             }
-            if let Some(cut) = self.cut(&settled).filter(|_| refinements < MOST_REFINEMENTS && !may_fall) {
-                (stride, refinements) = (Some(Stride { ratio: cut, ..tried }), refinements + 1);
+            // Beyond zero load a snap-back cannot be followed.
+            if is_displaced
+                && !may_jump
+                && settled.is_capped
+                && settled.response.load < 0.0
+                && self.here.response.load > 0.0
+                && refinements > 1
+            {
+                (stride, may_jump) = (None, true);
                 continue;
             }
-            let kind = self.kind(&settled, body.is_displaced());
+            if let Some(shorter) = self.refine(stride.as_ref(), &settled).filter(|_| may_refine && !may_jump)
+            {
+                (stride, refinements) = (Some(shorter), refinements + 1);
+                continue;
+            }
+            let kind = self.kind(&settled, is_displaced);
             let settled = self.land(body, settled)?;
-            let next =
-                Stride { ratio: self.growth(&settled, refinements > 0), ..Stride::new(self, &settled) };
-            self.stride = Some(next).filter(|_| kind != StepKind::Jump);
+            self.stride =
+                Some(self.next_stride(&settled, refinements > 0)).filter(|_| kind != StepKind::Jump);
             return Ok((settled, kind));
         }
-        Err(Stop::NoEquilibrium(reason))
     }
 
     fn refuse_to_wander(&mut self, is_displaced: bool) -> Result<(), Stop> {
@@ -268,7 +311,14 @@ impl Settler {
                 0.0,
                 body.is_displaced(),
             );
-            last = (share, body.settle(Bounds { repeat: share / last.0, ..bounds })?);
+            last = (
+                share,
+                body.settle(Bounds {
+                    guess: Guess::Trial(share / last.0),
+                    least_load_change: f64::NEG_INFINITY,
+                    ..bounds
+                })?,
+            );
             let previous = std::mem::replace(&mut excess, self.excess(&last.1).unwrap_or(0.0));
             let (moved, other) = if excess < 0.0 { (&mut low, &mut high) } else { (&mut high, &mut low) };
             *moved = (share, excess);

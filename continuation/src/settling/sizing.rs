@@ -3,7 +3,7 @@
 //! The curve of a lattice is jagged on every scale, so steps shorter than the promised accuracy are never cut for
 //! their shape. Teeth are followed only as closely as it takes to keep the ledger closed.
 
-use super::{Bounds, Settled, Settler};
+use super::{Bounds, Guess, Settled, Settler};
 use crate::curve::Response;
 use crate::follower::{Control, StepKind};
 
@@ -13,6 +13,15 @@ pub(super) const FIRST_LENGTH: f64 = 2e-3;
 const STRAIGHT_LENGTH: f64 = 0.01;
 const LONGEST: f64 = 0.2;
 const JUMP_LENGTH: f64 = 0.05;
+/// Where the curve turns back: the longest step towards the turn that counts as having found it, what that step may
+/// add to the peak, and the longest first step beyond it.
+const NEAR_TURN: f64 = 0.02;
+const MISSED_PEAK: f64 = 0.004;
+const AFTER_TURN: f64 = 0.07;
+/// A fall of the load factor that is this much more than expected, over its scale, is never kept.
+const SURPRISING_FALL: f64 = 0.12;
+/// With so little bend, the curve is a straight line.
+const NO_BEND: f64 = 1e-4;
 /// The curve's bend measures the end of a step against the last heading. The chord is at most a quarter as far off.
 const LARGEST_BEND: f64 = 3.0;
 /// The fall of the load, over its peak, that a load step may add before dissipation takes over.
@@ -33,6 +42,8 @@ pub(super) struct Stride {
     pub chord: Response,
     pub gauge_change: f64,
     pub ratio: f64,
+    /// Whether it was too coarse, and is to be taken again.
+    pub is_rejected: bool,
 }
 
 impl Stride {
@@ -44,6 +55,7 @@ impl Stride {
             chord: settled.response - path.curve.end,
             gauge_change: settled.gauge - path.here.gauge,
             ratio: 1.0,
+            is_rejected: false,
         }
     }
 }
@@ -58,32 +70,62 @@ impl Settler {
         let energy = 0.5 * scale.load * self.curve.end.displacement.abs().max(0.01 * scale.displacement);
         let energy = if energy > 0.0 { energy } else { f64::INFINITY };
         let Some(stride) = stride else {
-            let load_change = (first_length * prescribed).min(self.room());
-            return Bounds { load_change, dissipation: first_length * energy, repeat: 0.0 };
+            let plain = Bounds::to_load((first_length * prescribed).min(self.room()));
+            return Bounds {
+                dissipation: first_length * energy,
+                least_load_change: -SURPRISING_FALL * prescribed,
+                ..plain
+            };
         };
         let length = stride.ratio * self.curve.length(stride.chord);
         let (rise, spent) = (stride.ratio * stride.load_change, stride.ratio * stride.dissipation);
         let (load_change, dissipation) = if stride.is_capped {
             (1.5 * rise.max(0.0) + (0.5 * length).min(STRAIGHT_LENGTH) * prescribed, spent)
+        } else if stride.is_rejected {
+            // A load step that has jumped would jump again, however short.
+            (rise, spent.max(LEAST_IMBALANCE * energy))
         } else {
             (rise, 1.5 * spent + (2.0 * length).min(SPARE_FALL) * energy)
         };
         let load_change = load_change.min(self.room());
         let repeat = stride.ratio * if rise > load_change { load_change / rise } else { 1.0 };
-        Bounds { load_change, dissipation, repeat }
+        let guess = if stride.is_rejected { Guess::Trial(repeat) } else { Guess::Committed(repeat) };
+        Bounds {
+            load_change,
+            dissipation,
+            least_load_change: 2.0 * rise.min(0.0) - SURPRISING_FALL * prescribed,
+            guess,
+        }
     }
 
-    /// The factor by which to shorten a step that is too coarse.
-    pub(super) fn cut(&self, settled: &Settled) -> Option<f64> {
+    /// The stride to try instead, if the one that was `planned` has settled too coarsely.
+    pub(super) fn refine(&self, planned: Option<&Stride>, settled: &Settled) -> Option<Stride> {
+        let tried = Stride { is_rejected: true, ..Stride::new(self, settled) };
+        let has_turned = tried.load_change < 0.0 && self.stride.is_none_or(|last| last.load_change > 0.0);
+        // What lies beyond a turn is a poor guess of the way towards it.
+        if let Some(&planned) = planned.filter(|planned| has_turned && !planned.is_rejected) {
+            let length = planned.ratio * self.curve.length(planned.chord);
+            let highest = self.curve.end.load + planned.ratio * planned.chord.load;
+            if length > NEAR_TURN || highest > (1.0 + MISSED_PEAK) * self.curve.peak {
+                return Some(Stride { ratio: 0.4 * planned.ratio, ..planned });
+            }
+        }
+        let cut = self.cut(settled, if has_turned { AFTER_TURN } else { STRAIGHT_LENGTH });
+        let cut = if settled.is_abandoned { Some(cut.unwrap_or(1.0).min(0.3)) } else { cut };
+        cut.map(|ratio| Stride { ratio, ..tried })
+    }
+
+    /// The factor by which to shorten a step that is too coarse. One of about `straight` is never cut for its shape.
+    fn cut(&self, settled: &Settled, straight: f64) -> Option<f64> {
         let (bend, length, imbalance) = self.errors(settled);
-        let is_bent = bend > LARGEST_BEND && length > 1.5 * STRAIGHT_LENGTH;
-        let for_shape = if is_bent { bend.sqrt().recip().max(STRAIGHT_LENGTH / length) } else { 1.0 };
+        let is_bent = bend > LARGEST_BEND && length > 1.5 * straight;
+        let for_shape = if is_bent { bend.sqrt().recip().max(straight / length) } else { 1.0 };
         let for_ledger = if imbalance > 1.0 { (0.5 / imbalance).sqrt() } else { 1.0 };
         Some(for_shape.min(for_ledger)).filter(|&cut| cut < 1.0).map(|cut| cut.clamp(0.1, 0.6))
     }
 
-    /// The next step over this one.
-    pub(super) fn growth(&self, settled: &Settled, was_cut: bool) -> f64 {
+    /// How to go on from a step that is kept.
+    pub(super) fn next_stride(&self, settled: &Settled, was_cut: bool) -> Stride {
         let (bend, length, imbalance) = self.errors(settled);
         let chord = settled.response - self.curve.end;
         let for_shape = bend.sqrt().recip().max(0.5).max(STRAIGHT_LENGTH / length);
@@ -97,7 +139,18 @@ impl Settler {
             .filter(|_| at_target && !was_cut)
             .map_or(0.0, |stride| (stride.ratio * self.curve.length(stride.chord) / length).min(1e3));
         let ratio = for_shape.min((0.4 / imbalance).sqrt().max(0.5)).min(if was_cut { 1.5 } else { 3.0 });
-        ratio.max(planned).min(for_end).min(LONGEST / length)
+        let (ratio, stride) = (ratio.max(planned).min(LONGEST / length), Stride::new(self, settled));
+        // A straight line is followed by a load step to its very end, where the body parts.
+        let to_end = -settled.response.load / chord.load;
+        if is_falling
+            && bend < NO_BEND
+            && settled.load_change > 0.0
+            && chord.displacement > 0.0
+            && to_end <= ratio
+        {
+            return Stride { ratio: to_end, is_capped: false, ..stride };
+        }
+        Stride { ratio: ratio.min(for_end), ..stride }
     }
 
     pub(super) fn kind(&self, settled: &Settled, is_displaced: bool) -> StepKind {

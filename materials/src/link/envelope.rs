@@ -11,6 +11,8 @@ use crate::softening::{Softening, SofteningPoint};
 const STEEPEST: f64 = 0.9;
 /// A curve this close to the stiffness of the spring counts as snapping back.
 const ADMISSIBLE: f64 = 0.999;
+/// The share of its strength that a spent link keeps: too little to pull a loose piece about, but still a divisor.
+const SPENT: f64 = 1e-20;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Envelope {
@@ -34,7 +36,10 @@ impl Envelope {
 
     #[inline]
     pub fn at(&self, opening: f64) -> SofteningPoint {
-        let (strength, point) = (self.softening.strength(), self.softening.point(opening));
+        let (strength, mut point) = (self.softening.strength(), self.softening.point(opening));
+        if self.softening.is_spent_at(&point) {
+            point.traction = SPENT * strength;
+        }
         if self.line == f64::INFINITY {
             return point;
         }
@@ -49,7 +54,7 @@ impl Envelope {
 
 #[inline]
 pub(super) fn snaps_back(softening: &Softening, spring: f64) -> bool {
-    -softening.slope(0.0) > ADMISSIBLE * spring
+    softening.first_fall() > ADMISSIBLE * spring
 }
 
 #[cold]

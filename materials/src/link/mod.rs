@@ -12,6 +12,7 @@
 mod envelope;
 mod response;
 mod surface;
+mod unloaded;
 
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,7 @@ use crate::parameter::{ParameterError, positive, require};
 use crate::softening::Softening;
 pub use response::{LinkResponse, LinkStiffness, Reserve};
 use surface::{Sense, Surface};
+pub use unloaded::Unloaded;
 
 /// Along a link's own axes: the normal component, two shears, torsion and two bendings.
 pub type Resultants = [f64; 6];
@@ -126,6 +128,17 @@ impl LinkLaw {
         Ok(Self { surfaces: vec![surface], coupling, unloading })
     }
 
+    /// As [`Self::mixed`], but the normal force counts under either sign: a slender section has no faces to close.
+    pub fn section(
+        normal: Softening,
+        shear_ratio: f64,
+        unloading: Unloading,
+    ) -> Result<Self, ParameterError> {
+        let mut law = Self::mixed(normal, shear_ratio, 0.0, unloading)?;
+        law.surfaces[0].sense = Sense::Both;
+        Ok(law)
+    }
+
     /// Modes I and II soften on their own and bending stays elastic, unless `coupled` lets the opening degrade them.
     pub fn modes(tension: Softening, shear: Softening, coupled: bool, unloading: Unloading) -> Self {
         let surfaces = vec![
@@ -157,6 +170,12 @@ impl LinkLaw {
         !self.surfaces.is_empty()
     }
 
+    /// Whether unloading leaves the jumps as they are.
+    #[inline]
+    pub fn keeps_jumps(&self) -> bool {
+        self.unloading == Unloading::Elastic
+    }
+
     /// Whether the link is too long for one of its curves, and so dissipates more than the fracture energy.
     pub fn snaps_back(&self, springs: &Springs) -> bool {
         let (_, stiffness) = self.per_area(springs, self.shear_ratio(springs, &LinkState::default(), 0.0));
@@ -171,15 +190,17 @@ impl LinkLaw {
 
     /// The share of its strength that the link has lost in its worst mode.
     pub fn damage(&self, springs: &Springs, state: &LinkState) -> f64 {
-        let lost = |(surface, history): (&Surface, &History)| {
-            let softening = surface.softening.strengthened(springs.strength);
-            if history.opening > 0.0 {
-                1.0 - softening.traction(history.opening) / softening.strength()
-            } else {
-                0.0
-            }
+        let lost = |(index, history): (usize, &History)| {
+            let softening = self.softening(index, springs, state.shear_ratio);
+            1.0 - softening.traction(history.opening) / softening.strength()
         };
-        self.surfaces.iter().zip(&state.histories).map(lost).fold(0.0, f64::max)
+        state
+            .histories
+            .iter()
+            .enumerate()
+            .filter(|(_, history)| history.opening > 0.0)
+            .map(lost)
+            .fold(0.0, f64::max)
     }
 
     /// Fixes a whole link's strength in shear at that under this deformation, so that its forces have an energy.
@@ -188,6 +209,30 @@ impl LinkLaw {
             state.shear_ratio = 0.0;
             state.shear_ratio = self.shear_ratio(springs, state, springs.stiffness[0] * deformation[0]);
         }
+    }
+
+    /// The curve that one link follows on a surface.
+    #[inline]
+    fn softening(&self, index: usize, springs: &Springs, shear_ratio: f64) -> Softening {
+        let softening = self.surfaces[index].softening.strengthened(springs.strength);
+        match self.coupling {
+            // Pressure makes a link stronger, and would otherwise make it more brittle too.
+            Coupling::Mixed { shear_ratio: least, .. } if index == 0 && shear_ratio > least => {
+                softening.toughened((shear_ratio / least).powi(2))
+            }
+            _ => softening,
+        }
+    }
+
+    /// The share of shear and bending that the opening has left.
+    #[inline]
+    fn joined(&self, springs: &Springs, committed: &LinkState) -> f64 {
+        let opening = committed.histories[0].opening;
+        if self.coupling != Coupling::Opening || opening == 0.0 {
+            return 1.0;
+        }
+        let softening = self.surfaces[0].softening.strengthened(springs.strength);
+        softening.traction(opening) / softening.strength()
     }
 
     #[inline]

@@ -2,12 +2,15 @@
 
 use std::array::from_fn;
 
-use super::surface::{Balance, Surface};
+use super::surface::{Balance, Sense, Surface};
 use super::{Coupling, LinkLaw, LinkState, Resultants, Springs, Unloading};
 
 /// The share of its elastic stiffness that a broken spring keeps in a definite stiffness, so that a piece that
 /// has come loose does not make the matrix singular. Forces are not touched, so neither is the solution.
 const STIFFNESS_FLOOR: f64 = 1e-10;
+
+/// A broken link counts as closed there if this share of its strength would close it, or a loose piece would rattle.
+const TOUCHING: f64 = 1e-3;
 
 /// A factor on the energy that softening costs. A solver raises it above 1 to limit what a step dissipates.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -97,7 +100,7 @@ impl LinkLaw {
             let load = match self.coupling {
                 Coupling::Mixed { shear_ratio, internal_friction } if index == 0 => {
                     let sliding = squares[1..].iter().sum::<f64>();
-                    if normal >= 0.0 {
+                    if normal >= 0.0 || surface.sense == Sense::Both {
                         (squares[0] + sliding / (shear_ratio * shear_ratio)).sqrt()
                     } else {
                         (sliding.sqrt() + internal_friction * normal) / shear_ratio
@@ -111,7 +114,7 @@ impl LinkLaw {
     }
 
     /// Lets the jumps move until they balance the springs.
-    #[inline]
+    #[inline(always)]
     pub fn respond(
         &self,
         springs: &Springs,
@@ -124,7 +127,7 @@ impl LinkLaw {
         let (mut dissipation, mut dissipation_rate, mut utilisation) = (0.0, 0.0, 0.0);
         self.for_each_balance(springs, committed, &trial, reserve, |index, surface, balance, area| {
             surface.members.clone().for_each(|member| forces[member] *= balance.share(member));
-            let softening = surface.softening.strengthened(springs.strength);
+            let softening = self.softening(index, springs, trial.shear_ratio);
             if !softening.is_spent_at(&balance.before) {
                 utilisation = f64::max(utilisation, balance.utilisation);
             }
@@ -178,6 +181,7 @@ impl LinkLaw {
     }
 
     /// A positive definite stand-in for the tangent: where a jump grows, it has the share `kept` of the secant.
+    /// With a share of 1 it is the secant itself.
     pub fn definite(
         &self,
         springs: &Springs,
@@ -208,6 +212,14 @@ impl LinkLaw {
             let is_spent = surface.softening.strengthened(springs.strength).is_spent_at(&balance.point);
             if is_spent && kept.is_some() {
                 surface.acting(trial.forces[0]).for_each(|member| stiffness.diagonal[member] = 0.0);
+                let is_touching = trial.forces[0] < TOUCHING * springs.area * surface.softening.strength();
+                if surface.sense == Sense::Tension
+                    && trial.forces[0] >= 0.0
+                    && is_touching
+                    && kept != Some(1.0)
+                {
+                    stiffness.diagonal[0] = springs.stiffness[0];
+                }
                 return;
             }
             if !balance.is_loading {
@@ -232,23 +244,17 @@ impl LinkLaw {
         stiffness
     }
 
-    #[inline]
+    #[inline(always)]
     fn trial(&self, springs: &Springs, committed: &LinkState, deformation: &Resultants) -> Trial {
         let forces: Resultants =
             from_fn(|member| springs.stiffness[member] * (deformation[member] - committed.permanent[member]));
-        let opening = committed.histories[0].opening;
-        let joined = if self.coupling == Coupling::Opening && opening > 0.0 {
-            let softening = self.surfaces[0].softening.strengthened(springs.strength);
-            softening.traction(opening) / softening.strength()
-        } else {
-            1.0
-        };
+        let joined = self.joined(springs, committed);
         let shear_ratio = self.shear_ratio(springs, committed, forces[0]);
         Trial { forces, shear_ratio, unit_forces: self.per_area(springs, shear_ratio).0, joined }
     }
 
     /// Visits the surfaces that have softened or are about to, each with its index and the area that it has left.
-    #[inline]
+    #[inline(always)]
     fn for_each_balance(
         &self,
         springs: &Springs,
@@ -264,7 +270,7 @@ impl LinkLaw {
         let tractions: Resultants = from_fn(|member| trial.forces[member] / trial.unit_forces[member]);
         let reserve = self.strengthening(reserve);
         for (index, (surface, &history)) in self.surfaces.iter().zip(&committed.histories).enumerate() {
-            let softening = surface.softening.strengthened(springs.strength);
+            let softening = self.softening(index, springs, trial.shear_ratio);
             let square: f64 = tractions[surface.acting(tractions[0])].iter().map(|part| part * part).sum();
             let balance = if history.opening == 0.0 && square <= (reserve * softening.strength()).powi(2) {
                 Balance::whole(softening.strength(), square.sqrt())

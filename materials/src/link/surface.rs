@@ -154,6 +154,7 @@ impl Balance {
         };
         // At this jump the springs have unloaded completely.
         let (mut low, mut high) = (self.jump, (0..6).map(|member| reach(member).powi(2)).sum::<f64>().sqrt());
+        let farthest = high;
         for _ in 0..MOST_ITERATIONS {
             let (square, stiff, soft) = self.sums();
             let length = square.sqrt();
@@ -162,6 +163,8 @@ impl Balance {
             }
             *(if length > 1.0 { &mut low } else { &mut high }) = self.jump;
             let next = self.jump + (length - 1.0) * square / (stiff + self.point.slope * soft);
+            // The root of a spent link is the bound itself, which round-off may overstep.
+            let next = if high == farthest && self.jump < high { next.min(high) } else { next };
             self.jump = if next > low && next <= high { next } else { 0.5 * (low + high) };
             self.point = envelope.at(origin + self.jump);
         }

@@ -2,9 +2,15 @@
 
 use super::UnitPoint;
 
+#[inline]
 pub(super) fn at(opening: f64) -> UnitPoint {
-    let traction = (-opening).exp();
-    // `1 - traction` would lose every digit at the tiny openings of a crack tip.
-    let work = if opening < 0.5 { -(-opening).exp_m1() } else { 1.0 - traction };
+    // Each is found from the other only where that loses no digits: openings at a crack tip are tiny.
+    let (traction, work) = if opening < 0.5 {
+        let work = -(-opening).exp_m1();
+        (1.0 - work, work)
+    } else {
+        let traction = (-opening).exp();
+        (traction, 1.0 - traction)
+    };
     UnitPoint { traction, slope: -traction, work }
 }

@@ -2,6 +2,7 @@
 
 use super::UnitPoint;
 
+#[inline]
 pub(super) fn at(opening: f64) -> UnitPoint {
     if opening >= 2.0 {
         return UnitPoint { traction: 0.0, slope: 0.0, work: 1.0 };

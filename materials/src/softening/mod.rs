@@ -30,7 +30,7 @@ macro_rules! softening_curves {
             /// Every curve. The shared tests of laws and elements run over this list.
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
-            #[inline]
+            #[inline(always)]
             fn at(self, opening: f64) -> UnitPoint {
                 match self {
                     $(Self::$variant => $module::at(opening),)*
@@ -93,7 +93,14 @@ impl Softening {
         Self { strength: factor * self.strength, ..*self }
     }
 
+    /// The same curve and strength with `factor` times the fracture energy.
+    #[inline]
+    pub(crate) fn toughened(&self, factor: f64) -> Self {
+        Self { fracture_energy: factor * self.fracture_energy, ..*self }
+    }
+
     /// `fracture_energy / strength`, the scale of openings.
+    #[inline]
     pub fn characteristic_opening(&self) -> f64 {
         self.fracture_energy / self.strength
     }
@@ -106,6 +113,12 @@ impl Softening {
     /// The derivative of [`Self::traction`].
     pub fn slope(&self, opening: f64) -> f64 {
         self.point(opening).slope
+    }
+
+    /// The fall of the traction per opening at the start. Inlined, the curve's part of it is a constant.
+    #[inline(always)]
+    pub(crate) fn first_fall(&self) -> f64 {
+        -self.curve.at(0.0).slope * self.strength / self.characteristic_opening()
     }
 
     /// Traction, slope and work for the price of one.

@@ -19,6 +19,7 @@ fn laws() -> Vec<LinkLaw> {
     for (curve, unloading) in curves().flat_map(|curve| UNLOADINGS.map(|unloading| (curve, unloading))) {
         let (shear, crushing) = (curve.strengthened(1.2), curve.strengthened(2.0));
         laws.push(LinkLaw::mixed(curve, 1.2, 2.0, unloading).unwrap());
+        laws.push(LinkLaw::section(curve, 1.2, unloading).unwrap());
         for coupled in [false, true] {
             laws.push(LinkLaw::modes(curve, shear, coupled, unloading).with_compression(crushing).unwrap());
             laws.push(LinkLaw::resultants(curve, shear, coupled, unloading));
@@ -174,6 +175,22 @@ proptest! {
             let state = drive(law, &springs, &[past.map(|part| 20.0 * part)], 1)[0].1.state;
             let forces = law.definite(&springs, &state, &now.map(|part| 30.0 * part), Reserve::NONE, 0.1).times(&probe);
             prop_assert!(forces.iter().zip(probe).map(|(force, part)| force * part).sum::<f64>() > 0.0);
+        }
+    }
+
+    #[test]
+    fn the_quick_answer_is_given_just_where_nothing_softens(past in motion(), now in motion(), size in 0.0..0.6) {
+        let (springs, reserve, now) = (springs(1e3), Reserve::from_logarithm(0.1), now.map(|part| size * part));
+        for (law, past) in laws().iter().flat_map(|law| [[0.0; 6], past].map(|past| (law, past))) {
+            let mut state = drive(law, &springs, &[past], 1)[0].1.state;
+            law.prime(&springs, &mut state, &now);
+            let full = law.respond(&springs, &state, &now, reserve);
+            let quick = law.unloaded(&springs, &state).respond(&now, law.strengthening(reserve));
+            prop_assert_eq!(quick.is_none(), full.dissipation > 0.0);
+            if let Some((forces, energy)) = quick {
+                prop_assert!(forces.iter().zip(full.forces).all(|(quick, full)| (quick - full).abs() < 1e-12));
+                prop_assert!((energy - full.stored_energy).abs() < 1e-12);
+            }
         }
     }
 

@@ -4,9 +4,9 @@
 
 use rayon::prelude::*;
 use snapback_continuation::descent::fixed_point;
-use snapback_materials::{LinkResponse, LinkState, Reserve, Resultants};
+use snapback_materials::{LinkResponse, LinkState, Reserve, Resultants, Unloaded};
 
-use super::patch::fill_and_sum;
+use super::patch::sum_over_pairs;
 use super::{CHUNK, Network};
 
 const WHOLE: u32 = u32::MAX;
@@ -89,7 +89,12 @@ impl<'m> Joints<'m> {
         self.strained(link, self.network.whole.deformation(self.network, displacements, link))
     }
 
-    #[inline]
+    pub fn unloaded(&self, link: usize) -> Unloaded {
+        self.network.law(link).unloaded(&self.network.links[link].springs, self.state(link))
+    }
+
+    /// Inlined, it computes only what its caller reads.
+    #[inline(always)]
     pub fn respond(&self, link: usize, deformation: &Resultants, reserve: Reserve) -> LinkResponse {
         self.network.law(link).respond(
             &self.network.links[link].springs,
@@ -103,38 +108,23 @@ impl<'m> Joints<'m> {
     pub fn evaluate(&mut self, displacements: &[f64], reserve: Reserve, may_soften: bool) {
         let (mut resultants, mut utilisations) =
             (std::mem::take(&mut self.resultants), std::mem::take(&mut self.utilisations));
-        let mut outputs: Vec<_> = resultants.chunks_mut(CHUNK).zip(utilisations.chunks_mut(CHUNK)).collect();
-        let sums: Vec<[f64; 3]> = (outputs.par_iter_mut().enumerate())
-            .map(|(chunk, (resultants, utilisations))| {
-                let mut sums = [0.0; 3];
-                for ((link, forces), utilisation) in
-                    (chunk * CHUNK..).zip(&mut **resultants).zip(&mut **utilisations)
-                {
-                    let (springs, law) = (&self.network.links[link].springs, self.network.law(link));
-                    let deformation = self.deformation(link, displacements);
-                    *forces = std::array::from_fn(|member| springs.stiffness[member] * deformation[member]);
-                    *utilisation = law.onset(springs, forces);
-                    if self.places[link] == WHOLE
-                        && (*utilisation <= law.strengthening(reserve) || !may_soften)
-                    {
-                        sums[0] += 0.5
-                            * forces.iter().zip(deformation).map(|(force, part)| force * part).sum::<f64>();
-                    } else {
-                        let response = self.respond(link, &deformation, reserve);
-                        (*forces, *utilisation) = (response.forces, response.utilisation);
-                        sums[0] += response.stored_energy;
-                        sums[1] += response.state.dissipated;
-                    }
-                    let rest = self.rests.get(link).unwrap_or(&[0.0; 3]);
-                    sums[2] += 0.5 * (forces[0] * rest[0] + forces[1] * rest[1] + forces[2] * rest[2]);
-                }
-                sums
-            })
-            .collect();
-        let sum = |term: usize| sums.iter().map(|sums| sums[term]).sum::<f64>();
-        (self.resultants, self.utilisations, self.lateral_energy) = (resultants, utilisations, sum(2));
-        self.stored_energy = sum(0) + self.locked_energy.unwrap_or(self.lateral_energy);
-        self.dissipated_energy = sum(1) + 0.0;
+        let evaluate = |link: usize, forces: &mut Resultants, utilisation: &mut f64| {
+            let (springs, law) = (&self.network.links[link].springs, self.network.law(link));
+            let deformation = self.deformation(link, displacements);
+            *forces = std::array::from_fn(|member| springs.stiffness[member] * deformation[member]);
+            *utilisation = law.onset(springs, forces);
+            let (mut stored, mut dissipated) = (half_product(forces, &deformation), 0.0);
+            if self.places[link] != WHOLE || may_soften && *utilisation > law.strengthening(reserve) {
+                let response = self.respond(link, &deformation, reserve);
+                (*forces, *utilisation) = (response.forces, response.utilisation);
+                (stored, dissipated) = (response.stored_energy, response.state.dissipated);
+            }
+            [stored, dissipated, self.rests.get(link).map_or(0.0, |rest| half_product(forces, rest))]
+        };
+        let [stored, dissipated, lateral] = sum_over_pairs(&mut resultants, &mut utilisations, evaluate);
+        (self.resultants, self.utilisations, self.lateral_energy) = (resultants, utilisations, lateral);
+        self.stored_energy = stored + self.locked_energy.unwrap_or(self.lateral_energy);
+        self.dissipated_energy = dissipated;
     }
 
     /// Overwrites `forces` with the internal forces of the last evaluation.
@@ -197,10 +187,9 @@ impl<'m> Joints<'m> {
             }
         }
         let mut next = self.states.clone();
-        fill_and_sum(&mut next, |_, (link, state)| {
-            *state =
-                self.respond(*link as usize, &self.deformation(*link as usize, displacements), reserve).state;
-            []
+        next.par_iter_mut().with_min_len(CHUNK).for_each(|(link, state)| {
+            let deformation = self.deformation(*link as usize, displacements);
+            *state = self.respond(*link as usize, &deformation, reserve).state;
         });
         next.iter().for_each(|&(link, _)| self.places[link as usize] = WHOLE);
         next.retain(|(_, state)| state.has_softened());
@@ -218,4 +207,9 @@ impl<'m> Joints<'m> {
         }
         self.places[link] as usize
     }
+}
+
+#[inline(always)]
+fn half_product(forces: &Resultants, deformation: &[f64]) -> f64 {
+    0.5 * forces.iter().zip(deformation).map(|(force, part)| force * part).sum::<f64>()
 }

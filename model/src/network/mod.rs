@@ -11,8 +11,8 @@ mod moving;
 mod patch;
 mod poisson;
 mod statics;
+mod warnings;
 
-use rayon::prelude::*;
 use snapback_elements::{Freedoms, Link};
 use snapback_materials::LinkLaw;
 use snapback_mesh::voronoi::Tessellation;
@@ -51,27 +51,17 @@ impl Network {
         &self.laws[self.parts[link] as usize]
     }
 
+    /// The unknowns of these nodes.
+    fn unknowns(&self, nodes: &[u32]) -> Vec<u32> {
+        let width = self.freedoms.width() as u32;
+        nodes.iter().flat_map(|&node| node * width..(node + 1) * width).collect()
+    }
+
     /// Where a link is, as messages show it.
     pub fn show_link(&self, body: &Body, link: usize) -> String {
         let ends = self.whole.ends[link];
         let [first, second] = ends.map(|node| body.mesh.node_label(node));
         let place = body.show(&(body.point(ends[0]) + self.links[link].arms()[0]));
         format!("the link between nodes {first} and {second} at {place}")
-    }
-
-    /// Tells of the links that are too long for their softening curve.
-    pub fn snap_back_warning(&self, body: &Body) -> Option<String> {
-        let snaps = |&link: &usize| self.law(link).snaps_back(&self.links[link].springs);
-        let snapping: Vec<usize> = (0..self.links.len()).into_par_iter().filter(snaps).collect();
-        let length = |&link: &usize| self.links[link].length();
-        let shortest = *snapping.iter().min_by(|a, b| length(a).total_cmp(&length(b)))?;
-        Some(format!(
-            "{} of {} links are so long that they snap back by themselves, such as {}, and will dissipate more \
-             than the fracture energy; to avoid that, make them shorter than {:.3e}",
-            snapping.len(),
-            self.links.len(),
-            self.show_link(body, shortest),
-            length(&shortest),
-        ))
     }
 }

@@ -82,15 +82,17 @@ impl Patch {
     }
 }
 
-/// Fills `values`, and adds up the terms that come with them.
-pub(super) fn fill_and_sum<T: Send, const N: usize>(
-    values: &mut [T],
-    work: impl Fn(usize, &mut T) -> [f64; N] + Sync + Send,
+/// Visits two lists side by side, and adds up the terms that the visits give.
+pub(super) fn sum_over_pairs<A: Send, B: Send, const N: usize>(
+    firsts: &mut [A],
+    seconds: &mut [B],
+    visit: impl Fn(usize, &mut A, &mut B) -> [f64; N] + Sync + Send,
 ) -> [f64; N] {
     let add = |sums: [f64; N], terms: [f64; N]| std::array::from_fn(|term| sums[term] + terms[term]);
-    let chunk = |(chunk, values): (usize, &mut [T])| {
-        (chunk * CHUNK..).zip(values).fold([0.0; N], |sums, (index, value)| add(sums, work(index, value)))
+    let chunk = |(chunk, (firsts, seconds)): (usize, (&mut [A], &mut [B]))| {
+        let pairs = (chunk * CHUNK..).zip(firsts).zip(seconds);
+        pairs.fold([0.0; N], |sums, ((index, first), second)| add(sums, visit(index, first, second)))
     };
-    let sums: Vec<[f64; N]> = values.par_chunks_mut(CHUNK).enumerate().map(chunk).collect();
-    sums.into_iter().fold([0.0; N], add)
+    let chunks = firsts.par_chunks_mut(CHUNK).zip(seconds.par_chunks_mut(CHUNK)).enumerate();
+    chunks.map(chunk).collect::<Vec<_>>().into_iter().fold([0.0; N], add)
 }

@@ -6,8 +6,9 @@ use snapback_materials::{Elastic, LinkLaw, ParameterError, Softening, Unloading,
 use crate::description::{self, BulkLaw, Crack, Element, Mode, Modes, Scatter, Tracking};
 use crate::error::{InputError, Key};
 
-/// With this a lattice is about ten times as strong in compression as in tension, like concrete and rock.
-const INTERNAL_FRICTION: f64 = 2.0;
+/// With this the first link gives way in compression at 4.8 times the tensile strength, and a lattice as tough as
+/// concrete carries twice that or more.
+const INTERNAL_FRICTION: f64 = 1.0;
 /// Strengths are cut off at three deviations, and must stay positive.
 const LARGEST_DEVIATION: f64 = 0.3;
 
@@ -120,11 +121,16 @@ impl<'a> Material<'a> {
         };
         let ratio = positive("shear_ratio", given.shear_ratio.unwrap_or(1.0)).map_err(at(&key))?;
         let shear = mode("shear", given.shear)?.unwrap_or(tension.strengthened(ratio));
-        let (unloading, coupled) = (given.unloading.unwrap_or(usual), modes == Some(Modes::Coupled));
+        // A beam that has parted would otherwise go on carrying shear and bending, and never let go.
+        let coupled = modes.map_or(element == Element::Beam, |modes| modes == Modes::Coupled);
+        let unloading = given.unloading.unwrap_or(usual);
         let law = match element {
             _ if is_mixed => {
                 let friction = given.internal_friction.unwrap_or(INTERNAL_FRICTION);
                 LinkLaw::mixed(tension, ratio, friction, unloading).map_err(at(&key))?
+            }
+            Element::Beam if coupled && given.shear.is_none() => {
+                LinkLaw::section(tension, ratio, unloading).map_err(at(&key))?
             }
             Element::Beam => LinkLaw::resultants(tension, shear, coupled, unloading),
             _ => LinkLaw::modes(tension, shear, coupled, unloading),

@@ -124,7 +124,8 @@ impl PartialFactor {
 
     /// Lets `change` alter the entries between unknowns of the focus, and factorises what that reaches.
     ///
-    /// Pivots are judged against the first matrix, which should be the stiffest.
+    /// The first renewal has nothing kept, so it may alter any entry that is connected to the focus. Pivots are
+    /// judged against the first matrix, which should be the stiffest.
     pub fn renew(&mut self, change: impl FnOnce(&mut Matrix)) {
         let analysis = Arc::clone(&self.factor.analysis);
         analysis.profile.time(Phase::Assembly, || change(&mut self.matrix));

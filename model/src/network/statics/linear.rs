@@ -36,7 +36,7 @@ impl Statics<'_> {
             self.move_linearly(0.0);
             displacements
         } else {
-            self.load_rate()
+            self.elastic_rate(Vec::new())
         };
         let conjugate = self.drive.conjugate(&rate);
         self.slope = if self.drive.moves() { conjugate.abs() } else { conjugate.abs().recip() };
@@ -57,7 +57,7 @@ impl Statics<'_> {
 
     /// `displacements` holds the prescribed values. Each pass corrects the rest for the latest sideways strains.
     fn solve_linear(&mut self, forces: &[f64], mut displacements: Vec<f64>) -> Result<Solution, RunError> {
-        let Self { state, tangent, drive, solves, .. } = self;
+        let Self { state, tangent, drive, effort, .. } = self;
         let mut residual = vec![0.0; forces.len()];
         state.joints.set_strains(&vec![0.0; state.joints.strains().len()]);
         if dot(forces, forces) + dot(&displacements, &displacements) > 0.0 {
@@ -70,7 +70,7 @@ impl Statics<'_> {
                     drive.held.iter().for_each(|held| residual[held.unknown] = 0.0);
                     tangent.factor.solve(&mut residual);
                     add_scaled(&mut displacements, -1.0, &residual);
-                    *solves += 1;
+                    effort.solves += 1;
                 }
                 joints.evaluate(&displacements, Reserve::NONE, false);
             };

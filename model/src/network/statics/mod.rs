@@ -1,13 +1,15 @@
 //! The equilibrium of a network under the loads of one stage, as descent sees it.
 //!
-//! A body that has never softened is linear, and is solved once (`linear`). After that each step settles in rounds
-//! (`rounds`): a pass over all links picks those that may change (`zone`), descent runs on them alone (`descent`),
-//! and one substitution brings the rest up to date.
+//! A body that has never softened is linear, and is solved once (`linear`). After that each step starts from a guess
+//! (`prediction`) and settles in `rounds`: a pass over all links picks those that may change (`watch`), `descent` runs
+//! on that `zone` alone, and one substitution brings the rest up to date.
 
 mod descent;
 mod linear;
+mod prediction;
 mod rounds;
 mod tangent;
+mod watch;
 mod zone;
 
 use std::sync::Arc;
@@ -17,6 +19,7 @@ use snapback_continuation::{Bounds, Failure, Response, Settled, Settling};
 use snapback_materials::Reserve;
 use snapback_solver_core::{Analysis, Phase, Profile};
 
+use self::descent::Outcome;
 use self::linear::Linear;
 use self::tangent::Tangent;
 use super::Joints;
@@ -37,6 +40,7 @@ pub(crate) struct NetworkState<'m> {
 }
 
 /// A state in or near equilibrium.
+#[derive(Clone)]
 struct Trial {
     displacements: Vec<f64>,
     load_factor: f64,
@@ -44,6 +48,21 @@ struct Trial {
     reserve: f64,
     /// The internal forces, which at a prescribed unknown are its reaction.
     forces: Vec<f64>,
+}
+
+#[derive(Default)]
+struct Effort {
+    solves: usize,
+    /// The cost of the iterations since the factor was renewed.
+    debt: f64,
+}
+
+/// The changes over a step.
+#[derive(Default)]
+struct Stride {
+    displacements: Vec<f64>,
+    load_factor: f64,
+    is_capped: bool,
 }
 
 pub(crate) struct Statics<'m> {
@@ -57,13 +76,12 @@ pub(crate) struct Statics<'m> {
     /// The intact body's answer to the stage, until it softens.
     linear: Option<Linear>,
     trial: Trial,
-    /// The last step that settled: its displacements, load factor, and whether its dissipation bounded it.
-    stride: (Vec<f64>, f64, bool),
+    /// The last step that was committed, and the last that settled since.
+    committed_stride: Stride,
+    trial_stride: Stride,
     /// The slope of the intact body's load curve.
     slope: f64,
-    solves: usize,
-    /// The cost of the iterations since the factor was renewed.
-    debt: f64,
+    effort: Effort,
 }
 
 impl<'m> NetworkState<'m> {
@@ -92,7 +110,6 @@ impl<'m> Statics<'m> {
             .map_err(|error| explain(body, &error))?;
         let forces = state.committed.forces.clone();
         let trial = Trial { displacements: displacements.clone(), load_factor: 0.0, reserve: 0.0, forces };
-        let stride = (Vec::new(), 0.0, false);
         let mut statics = Self {
             state,
             stage,
@@ -102,10 +119,10 @@ impl<'m> Statics<'m> {
             tangent,
             linear: None,
             trial,
-            stride,
+            committed_stride: Stride::default(),
+            trial_stride: Stride::default(),
             slope: 0.0,
-            solves: 0,
-            debt: 0.0,
+            effort: Effort::default(),
         };
         statics.solve_intact()?;
         Ok(statics)
@@ -197,9 +214,9 @@ impl Settling for Statics<'_> {
     }
 
     fn settle(&mut self, bounds: Bounds) -> Result<Settled, Failure> {
-        let (dissipation, is_capped) = if self.linear.is_some() {
+        let Outcome { dissipation, is_capped, is_abandoned } = if self.linear.is_some() {
             self.move_linearly(self.load_factor + bounds.load_change);
-            (0.0, false)
+            Outcome::default()
         } else {
             self.settle_in_rounds(bounds)?
         };
@@ -209,6 +226,7 @@ impl Settling for Statics<'_> {
         Ok(Settled {
             dissipation,
             is_capped,
+            is_abandoned,
             imbalance: settled.work - stored_energy - dissipated_energy,
             ..settled
         })
@@ -227,9 +245,10 @@ impl Settling for Statics<'_> {
         let work = committed.advance(&trial.displacements, &forces, &self.drive.loaded);
         ledger.book(work, joints.stored_energy, joints.dissipated_energy);
         self.load_factor = trial.load_factor;
+        self.committed_stride = std::mem::take(&mut self.trial_stride);
     }
 
     fn solves(&self) -> usize {
-        self.solves
+        self.effort.solves
     }
 }

@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use snapback_materials::LinkStiffness;
+use snapback_materials::{LinkStiffness, Reserve};
 use snapback_solver_core::{Analysis, Assembler, PartialFactor, SolveError};
 
 use crate::equations::Drive;
-use crate::network::Network;
+use crate::network::patch::Patch;
+use crate::network::{Joints, Network};
 use crate::stiffness::Stiffness;
 
 const ELASTIC: u32 = u32::MAX;
+/// Once links break, every unknown is tied to the ground by this share of its stiffness. That outweighs round-off in
+/// the factor, which would otherwise drive a loose piece away. Residuals do not see it, so neither does the solution.
+const ANCHOR: f64 = 1e-13;
 
 pub(super) struct Tangent {
     pub factor: PartialFactor,
@@ -56,12 +60,36 @@ impl Tangent {
         self.stiffnesses.get(self.places[link] as usize).copied().unwrap_or_else(elastic)
     }
 
+    /// Gives every link its stiffness in unloading from the committed state, whatever a trial has left behind.
+    pub fn unload(&mut self, joints: &Joints, committed: &[f64]) {
+        let network = joints.network;
+        let is_damaged =
+            |&link: &u32| self.has_changed(link as usize) || joints.state(link as usize).has_softened();
+        let (patch, nodes) =
+            Patch::of_links(network, network.whole.links.iter().copied().filter(is_damaged).collect());
+        if nodes.is_empty() {
+            return;
+        }
+        let secants = patch.map(|index| {
+            let link = patch.links[index] as usize;
+            let (springs, deformation) = (&network.links[link].springs, joints.deformation(link, committed));
+            network.law(link).definite(springs, joints.state(link), &deformation, Reserve::NONE, 1.0)
+        });
+        self.factor.set_focus(&network.unknowns(&nodes));
+        self.renew(network, &patch.links, &secants);
+    }
+
     /// Gives these links, whose nodes must be in focus, new stiffnesses.
     pub fn renew(&mut self, network: &Network, links: &[u32], renewed: &[LinkStiffness]) {
-        let Self { factor, assembler, held, places, stiffnesses, .. } = self;
+        let Self { factor, assembler, held, diagonal, places, stiffnesses } = self;
         let width = network.freedoms.width();
         let (mut new, mut old) = (vec![0.0; 4 * width * width], vec![0.0; 4 * width * width]);
         factor.renew(|matrix| {
+            if stiffnesses.is_empty() {
+                (0..).zip(&*diagonal).for_each(|(row, entry)| matrix.add_entry(row, row, ANCHOR * entry));
+                // Marks that this has been done.
+                stiffnesses.push(LinkStiffness::default());
+            }
             for (&index, renewed) in links.iter().zip(renewed) {
                 let (index, link) = (index as usize, &network.links[index as usize]);
                 let elastic = LinkStiffness::elastic(&link.springs);

@@ -6,17 +6,18 @@
 //! whatever the zone's own links do not.
 
 use snapback_continuation::descent::add_scaled;
-use snapback_materials::{Reserve, Resultants};
+use snapback_materials::{Reserve, Resultants, Unloaded};
 
 use super::tangent::Tangent;
 use crate::network::Joints;
-use crate::network::patch::{Patch, fill_and_sum};
+use crate::network::patch::{Patch, sum_over_pairs};
 
 pub(super) struct Zone {
     pub patch: Patch,
     /// The unknown of the body behind each of the zone's, and the places of those that are prescribed.
     pub unknowns: Vec<u32>,
     held: Vec<usize>,
+    unloaded: Vec<Unloaded>,
     /// The deformation and the forces of each link, as of the last evaluation.
     pub deformations: Vec<Resultants>,
     pub resultants: Vec<Resultants>,
@@ -25,11 +26,11 @@ pub(super) struct Zone {
 impl Zone {
     pub fn new(joints: &Joints, links: Vec<u32>, is_held: &[bool]) -> Self {
         let resultants = links.iter().map(|&link| joints.resultants[link as usize]).collect();
-        let ((patch, nodes), width) =
-            (Patch::of_links(joints.network, links), joints.network.freedoms.width() as u32);
-        let unknowns: Vec<u32> = nodes.iter().flat_map(|&node| node * width..(node + 1) * width).collect();
+        let (patch, nodes) = Patch::of_links(joints.network, links);
+        let unknowns = joints.network.unknowns(&nodes);
         let held = (0..unknowns.len()).filter(|&place| is_held[unknowns[place] as usize]).collect();
-        Self { patch, unknowns, held, deformations: Vec::new(), resultants }
+        let unloaded = patch.map(|index| joints.unloaded(patch.links[index] as usize));
+        Self { deformations: vec![[0.0; 6]; unloaded.len()], patch, unknowns, held, unloaded, resultants }
     }
 
     /// The zone's part of a vector of the body.
@@ -79,23 +80,31 @@ impl Zone {
         self.motion(joints, tangent, displacements, forces)
     }
 
-    pub fn deform(&mut self, joints: &Joints, motion: &[f64]) {
-        let patch = &self.patch;
-        let deformation = |index| {
-            joints.strained(patch.links[index] as usize, patch.deformation(joints.network, motion, index))
-        };
-        self.deformations = patch.map(deformation);
+    /// Finds the links' forces, under a new motion or the last one. Returns their stored energy, their dissipation,
+    /// and its derivative by the logarithm of the reserve.
+    pub fn respond(&mut self, joints: &Joints, motion: Option<&[f64]>, reserve: f64) -> [f64; 3] {
+        let Self { patch, unloaded, deformations, resultants, .. } = self;
+        let reserve = Reserve::from_logarithm(reserve);
+        sum_over_pairs(deformations, resultants, |index, deformation, forces| {
+            let link = patch.links[index] as usize;
+            if let Some(motion) = motion {
+                *deformation = joints.strained(link, patch.deformation(joints.network, motion, index));
+            }
+            let strengthening = joints.network.law(link).strengthening(reserve);
+            if let Some((quick, stored)) = unloaded[index].respond(deformation, strengthening) {
+                *forces = quick;
+                return [stored, 0.0, 0.0];
+            }
+            let response = joints.respond(link, deformation, reserve);
+            *forces = response.forces;
+            [response.stored_energy, response.dissipation, response.dissipation_rate]
+        })
     }
 
-    /// Finds the links' forces. Returns their dissipation, and its derivative by the logarithm of the reserve.
-    pub fn respond(&mut self, joints: &Joints, reserve: f64) -> [f64; 2] {
-        let (Self { patch, deformations, resultants, .. }, reserve) =
-            (self, Reserve::from_logarithm(reserve));
-        fill_and_sum(resultants, |index, forces| {
-            let response = joints.respond(patch.links[index] as usize, &deformations[index], reserve);
-            *forces = response.forces;
-            [response.dissipation, response.dissipation_rate]
-        })
+    /// Whether a jump of this link grew in the last evaluation, which was at this reserve.
+    pub fn is_loading(&self, joints: &Joints, index: usize, reserve: Reserve) -> bool {
+        let strengthening = joints.network.law(self.patch.links[index] as usize).strengthening(reserve);
+        self.unloaded[index].respond(&self.deformations[index], strengthening).is_none()
     }
 
     /// The forces that are out of balance.
