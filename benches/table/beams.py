@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from . import product
-from .factorisation import time_peer
+from .factorisation import unit_time
 from .meshes import Mesh
 from .report import Finding, Phases, Row, at_most, digits, gigabytes
 
@@ -17,12 +17,9 @@ Point = tuple[float, float]
 
 
 def whole_run(mesh: Mesh) -> Iterator[Finding]:
-    """F is one numeric factorisation and one solve of the model's own tangent by PARDISO."""
     run = product.run(mesh, *SETTINGS)
     yield Phases(mesh.label, run)
-    with product.tangent(mesh) as matrix:
-        pardiso = time_peer("pardiso", matrix, symmetric=True)
-    unit = pardiso.factorisation + pardiso.solve
+    unit = unit_time(mesh)
     times = f"{digits(run.seconds)} s", f"PARDISO, F = {digits(unit)} s"
     yield Row(
         f"Whole run, {_describe(mesh, run)}",

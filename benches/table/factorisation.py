@@ -57,6 +57,13 @@ def against_peers(mesh: Mesh) -> Iterator[Row]:
                 )
 
 
+def unit_time(model: product.Source) -> float:
+    """F: one numeric factorisation and one solve of the model's own tangent by PARDISO."""
+    with product.tangent(model) as matrix:
+        pardiso = time_peer("pardiso", matrix, symmetric=True)
+    return pardiso.factorisation + pardiso.solve
+
+
 def time_peer(solver: solvers.Solver, matrix: Path, symmetric: bool) -> solvers.Timing:
     timing = solvers.time_solver(solver, matrix, symmetric, THREADS, product.REPEATS)
     _require_accurate(NAMES[solver], timing.residual)

@@ -1,6 +1,7 @@
 """Meshes with a given number of unknowns, made by Gmsh and kept for the next run."""
 
 import hashlib
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -74,6 +75,14 @@ class Mesh:
     @property
     def stem(self) -> str:
         return f"{self.label}-{self.unknowns}".lower().replace(" ", "-")
+
+    @property
+    def model(self) -> Path:
+        return self.body.model
+
+    def settings(self) -> tuple[str, ...]:
+        # A JSON string is a TOML string too.
+        return (f"mesh.file={json.dumps(str(self.path()), ensure_ascii=False)}",)
 
     def path(self) -> Path:
         """The mesh file, which is made if it is missing or its geometry has changed."""

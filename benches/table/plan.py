@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
-from . import assembly, beams, factorisation, growth, static
+from . import assembly, beams, factorisation, growth, lattices, static
 from .meshes import BEAM_2D, BEAM_3D, CUBE_HEX8, CUBE_TET4, SQUARE, Body, Mesh
 from .report import Finding
 
@@ -13,7 +14,7 @@ class Job:
     """`measure` takes the meshes as its arguments."""
 
     measure: Callable[..., Iterator[Finding]]
-    meshes: tuple[Mesh, ...]
+    meshes: tuple[Mesh, ...] = ()
 
 
 def plan(quick: bool) -> dict[str, Job]:
@@ -30,6 +31,14 @@ def plan(quick: bool) -> dict[str, Job]:
         "beam-3d": Job(beams.whole_run, (mesh(BEAM_3D, 100_000, 3_000),)),
         "reuse-2d": Job(beams.without_reuse, (mesh(BEAM_2D, 10_000, 2_000),)),
         "reuse-3d": Job(beams.without_reuse, (mesh(BEAM_3D, 6_000, 2_000),)),
+        **{
+            f"lattice-{name}": Job(
+                partial(lattices.whole_run, lattice.coarsened(quick))
+            )
+            for name, lattice in lattices.FRACTURES.items()
+        },
+        "generation": Job(partial(lattices.generation, quick)),
+        "kalthoff": Job(partial(lattices.kalthoff, quick)),
         "assembly": Job(
             assembly.against_akantu, (mesh(CUBE_TET4, 100_000, 6_000), cube)
         ),

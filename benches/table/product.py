@@ -6,13 +6,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-from .meshes import Mesh
 from .process import CARGO_TARGET, THREADS, WORK, call
 
 PROGRAM = CARGO_TARGET / "release" / "snapback"
 REPEATS = 3
+
+
+class Source(Protocol):
+    """A model file with the settings that give it one mesh, and a name for its results."""
+
+    @property
+    def model(self) -> Path: ...
+
+    @property
+    def stem(self) -> str: ...
+
+    def settings(self) -> tuple[str, ...]: ...
 
 
 @dataclass(frozen=True)
@@ -35,7 +46,7 @@ class Factorisation:
 
 
 def run(
-    mesh: Mesh, *settings: str, name: str = "run", flags: tuple[str | Path, ...] = ()
+    mesh: Source, *settings: str, name: str = "run", flags: tuple[str | Path, ...] = ()
 ) -> Run:
     """Runs the mesh's model. The results stay in a folder named after the mesh and `name`."""
     folder = WORK / "results" / f"{mesh.stem}-{name}"
@@ -61,7 +72,7 @@ def run(
     )
 
 
-def factor_bytes(mesh: Mesh) -> int:
+def factor_bytes(mesh: Source) -> int:
     """The size of the values of the Cholesky factor."""
     return 8 * int(
         json.loads(call([PROGRAM, "check", *_model(mesh), "--json"]).output)[
@@ -71,7 +82,7 @@ def factor_bytes(mesh: Mesh) -> int:
 
 
 @contextmanager
-def tangent(mesh: Mesh) -> Iterator[Path]:
+def tangent(mesh: Source) -> Iterator[Path]:
     """The model's first tangent, in a Matrix Market file that is too large to keep."""
     path = WORK / f"{mesh.stem}.mtx"
     try:
@@ -106,10 +117,12 @@ def factorise(matrix: Path, symmetric: bool) -> Factorisation:
     )
 
 
-def _model(mesh: Mesh, *settings: str) -> list[str | Path]:
-    # A JSON string is a TOML string too.
-    file = f"mesh.file={json.dumps(str(mesh.path()), ensure_ascii=False)}"
-    return [
-        mesh.body.model,
-        *(word for setting in (file, *settings) for word in ("--set", setting)),
-    ]
+def generate(model: Source) -> tuple[int, float]:
+    """The nodes of a generated mesh, and the seconds that it takes."""
+    finished = call([PROGRAM, "mesh", *_model(model), "--json"])
+    return int(json.loads(finished.output)["nodes"]), finished.seconds
+
+
+def _model(source: Source, *settings: str) -> list[str | Path]:
+    changes = (*source.settings(), *settings)
+    return [source.model, *(word for change in changes for word in ("--set", change))]

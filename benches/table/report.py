@@ -60,6 +60,19 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Remark:
+    """A line of the table whose two sides cannot be held against each other."""
+
+    measure: str
+    ours: str
+    peer: str
+    caution: str
+
+    def cells(self) -> list[str]:
+        return [self.measure, self.ours, self.peer, self.caution, "", ""]
+
+
+@dataclass(frozen=True)
 class Phases:
     """Where the time of a whole run went."""
 
@@ -82,7 +95,7 @@ class Phases:
         ]
 
 
-Finding = Row | Phases
+Finding = Row | Remark | Phases
 
 
 @dataclass
@@ -95,7 +108,8 @@ class Report:
     failures: int = 0
 
     def add(self, finding: Finding) -> None:
-        (self.rows if isinstance(finding, Row) else self.phases).append(finding.cells())
+        lines = self.phases if isinstance(finding, Phases) else self.rows
+        lines.append(finding.cells())
         note(_line(finding.cells()))
 
     def add_failure(self, name: str, reason: str) -> None:

@@ -30,3 +30,13 @@ fn a_broken_mesh_exits_2() {
     sandbox.write("a.msh", &RECTANGLE[..RECTANGLE.len() / 2]);
     assert_says(&sandbox.expect(2, &["mesh", "a.msh", "--json"]).stderr, &["a.msh"]);
 }
+
+#[test]
+fn a_model_file_shows_the_mesh_that_it_generates() {
+    let sandbox = Sandbox::with_example("lattice-tension");
+    let hole = "mesh.voronoi.notches=[{ box = [[-1, 4], [3, 6]] }]";
+    let printed = sandbox.expect(0, &["mesh", "model.toml", "--set", hole, "--json"]);
+    let report: serde_json::Value = serde_json::from_str(&printed.stdout).unwrap();
+    assert!((report["measure"].as_f64().unwrap() - 94.0).abs() < 1e-9);
+    assert_says(&sandbox.expect(2, &["mesh", "body.msh", "--set", hole]).stderr, &["--set", "model file"]);
+}

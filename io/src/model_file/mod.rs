@@ -14,6 +14,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use snapback_mesh::Mesh;
 use snapback_model::{Description, InputError, Model};
 use toml::Value;
 
@@ -57,6 +58,17 @@ impl ModelFile {
         let contents =
             Contents::new(source.document()?, source.folder()).map_err(|mistake| source.explain(&mistake))?;
         Ok(Self { source, contents })
+    }
+
+    /// Reads or generates the file's mesh, and nothing else.
+    pub fn read_mesh(path: &Path, settings: &[String]) -> Result<Mesh, ModelFileError> {
+        let source = Source::read(path, settings)?;
+        let mut document = source.document()?;
+        let table =
+            take(&mut document, "format").and_then(check_format).and_then(|()| take(&mut document, "mesh"));
+        table
+            .and_then(|table| build_mesh(table, source.folder(), &document))
+            .map_err(|mistake| source.explain(&mistake))
     }
 
     /// The model's `title`.
@@ -105,15 +117,16 @@ impl Contents {
             }
             mistake
         })?;
-        let mesh = mesh
-            .ok_or_else(|| {
-                Mistake::new(format!("the table is missing; add [mesh] with {}", mesh_table::SOURCES))
-            })
-            .and_then(|table| table.build(&Surroundings::new(folder, &document)))
-            .map_err(|mistake| mistake.within("mesh"))?;
+        let mesh = build_mesh(mesh, folder, &document)?;
         let model = Model::new(mesh, &description).map_err(|error| Mistake::from(&error))?;
         Ok(Self { title, model, output, verify })
     }
+}
+
+fn build_mesh(table: Option<MeshTable>, folder: &Path, document: &Value) -> Result<Mesh, Mistake> {
+    let missing = || Mistake::new(format!("the table is missing; add [mesh] with {}", mesh_table::SOURCES));
+    let mesh = table.ok_or_else(missing).and_then(|table| table.build(&Surroundings::new(folder, document)));
+    mesh.map_err(|mistake| mistake.within("mesh"))
 }
 
 /// Removes a top-level key from the document and converts its value.

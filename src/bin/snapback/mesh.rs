@@ -1,19 +1,22 @@
-//! `snapback mesh`: what a mesh file holds.
+//! `snapback mesh`: what a mesh holds.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Serialize;
 use snapback::Error;
-use snapback_io::read_mesh;
+use snapback_io::{ModelFile, read_mesh};
 use snapback_mesh::{Mesh, Shape};
 
 use crate::terminal::{labelled, number, print, print_json, table};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A Gmsh mesh, version 2.2 or 4.1
+    /// A Gmsh mesh, version 2.2 or 4.1; or a model file, NAME.toml, for its mesh
     file: PathBuf,
+    /// Change a key of a model file; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
     /// Print JSON, for scripts
     #[arg(long)]
     json: bool,
@@ -36,7 +39,16 @@ struct SetSize {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<(), Error> {
-    let mesh = read_mesh(&arguments.file).map_err(|error| Error::Input(error.to_string()))?;
+    let Arguments { file, settings, .. } = arguments;
+    let mesh = if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+        ModelFile::read_mesh(file, settings)?
+    } else if settings.is_empty() {
+        read_mesh(file).map_err(|error| Error::Input(error.to_string()))?
+    } else {
+        return Err(Error::Input(
+            "--set changes a model file, NAME.toml; remove it for a mesh file".to_owned(),
+        ));
+    };
     let report = Report::new(&mesh);
     if arguments.json { print_json(&report) } else { print(&report.describe(mesh.dimension())) }
 }
