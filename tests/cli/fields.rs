@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
+use crate::lattices::{BREAKS, CUBE, LATTICE};
 use crate::sandbox::{OVERLOAD, PLATE, STRIP, Sandbox, assert_close};
 
 #[derive(Deserialize)]
@@ -16,6 +17,7 @@ struct Frame<P, C> {
     /// VTK gives the only step of a file no time.
     time: Option<f64>,
     points: Vec<[f64; 3]>,
+    cells: Vec<Vec<usize>>,
     measures: Vec<f64>,
     point_data: P,
     cell_data: C,
@@ -24,6 +26,7 @@ struct Frame<P, C> {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct OnPoints {
+    rotation: Vec<[f64; 3]>,
     displacement: Vec<[f64; 3]>,
 }
 
@@ -161,4 +164,57 @@ fn every_step_of_a_solid_beam_has_its_crack_surface_and_its_energy() {
         areas.is_sorted() && (areas[areas.len() - 1] / 5000.0 - 1.0).abs() < 0.1,
         "the ligament is 100 x 50"
     );
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct OnCells {
+    displacement: Vec<[f64; 3]>,
+}
+
+#[test]
+fn a_lattice_shows_cells_that_fill_it_and_the_facets_that_have_broken() {
+    for (settings, volume, section) in [(&[][..], 100.0, 10.0), (&CUBE[..], 1000.0, 100.0)] {
+        let sandbox = Sandbox::with_model(LATTICE);
+        sandbox.solve(&[settings, &[BREAKS, "stages.0.until={ load_drop = 0.999 }"]].concat());
+        let [cells] = &read::<OnCells>(&sandbox, "voronoi.vtkhdf")[..] else { panic!("expected one step") };
+        // VTK measures a hull through a triangulation of its own, which is not exact.
+        assert!((cells.measures.iter().sum::<f64>() / volume - 1.0).abs() < 1e-3);
+        let top = cells.cell_data.displacement.iter().map(|moved| moved[1]).fold(0.0, f64::max);
+        assert!(top >= sandbox.last("displacement"));
+
+        let body = read::<OnBody>(&sandbox, "results.vtkhdf").remove(0);
+        assert_eq!(body.point_data.rotation.len(), body.points.len());
+        let dissipation = body.cell_data.dissipation.unwrap();
+        assert_close(&[dissipation.iter().sum()], &[sandbox.last("dissipated_energy")]);
+
+        // Seen along the load, the wide facets cover the section.
+        let cracks = read::<OnCracks>(&sandbox, "cracks.vtkhdf").remove(0);
+        let (facets, wide) = (&cracks.cell_data, 0.1 * sandbox.last("displacement"));
+        let broken =
+            (0..cracks.measures.len()).filter(|&at| facets.opening[at].hypot(facets.sliding[at]) > wide);
+        let shadow: f64 = broken.map(|at| cracks.measures[at] * facets.normal[at][1].abs()).sum();
+        assert!((0.9..1.2).contains(&(shadow / section)), "{shadow}");
+    }
+}
+
+/// Čarija, Marenić, Jarak and Nikolić (2024), section 3.1.
+#[test]
+fn a_sheared_lattice_has_the_stresses_of_triangles() {
+    let sandbox = Sandbox::with_example("lattice-shear");
+    let [lattice, solid] = ["lattice", "solid"].map(|element| {
+        sandbox.solve(&[&format!("parts.0.element='{element}'"), "parts.0.plane='stress'"]);
+        // The paper compares stresses at the nodes, where the scatter of single triangles has cancelled.
+        let body = read::<OnBody>(&sandbox, "results.vtkhdf").remove(0);
+        let mut sums = vec![(0.0, 0.0); body.points.len()];
+        for ((nodes, stress), area) in body.cells.iter().zip(&body.cell_data.stress).zip(&body.measures) {
+            nodes
+                .iter()
+                .for_each(|&node| sums[node] = (sums[node].0 + area * stress[3], sums[node].1 + area));
+        }
+        sums.into_iter().map(|(force, area)| force / area).collect::<Vec<f64>>()
+    });
+    let misfit: f64 = lattice.iter().zip(&solid).map(|(lattice, solid)| (lattice - solid).powi(2)).sum();
+    let share = (misfit / solid.iter().map(|solid| solid * solid).sum::<f64>()).sqrt();
+    assert!(share < 0.05, "{share}");
 }

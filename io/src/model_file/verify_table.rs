@@ -59,6 +59,8 @@ pub enum Quantity {
     CrackCount,
     /// The reach of the opened cracks along an axis, from 0 for x.
     CrackExtent(usize),
+    /// The angle in degrees between an axis and the line that best fits the cracks in the plane of x and y.
+    CrackSlope(usize),
     /// The largest imbalance of the energy ledger, as a share of the largest work.
     Imbalance,
     /// The range of the variants' peaks, as a share of the lowest.
@@ -103,6 +105,7 @@ struct Expect {
     value: Option<String>,
     count: Option<Counted>,
     crack_extent: Option<Axis>,
+    crack_slope: Option<PlaneAxis>,
     ledger: Option<Ledger>,
     peak_spread: Option<String>,
     at: Option<IndexMap<String, f64>>,
@@ -129,6 +132,13 @@ enum Axis {
     X,
     Y,
     Z,
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum PlaneAxis {
+    X,
+    Y,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -165,7 +175,7 @@ impl Expect {
     fn check(&self, model: &Model, all_variants: &[&str]) -> Result<Expectation, Mistake> {
         let quantity = self.quantity(&history_columns(model))?;
         if let Some(stage) = self.stage {
-            if matches!(quantity, Quantity::CrackCount | Quantity::CrackExtent(_)) {
+            if matches!(quantity, Quantity::CrackCount | Quantity::CrackExtent(_) | Quantity::CrackSlope(_)) {
                 return Err(Mistake::at(&["stage"], "cracks are measured at the end of the run; remove it"));
             }
             if !(1..=model.stage_count()).contains(&stage) {
@@ -203,6 +213,7 @@ impl Expect {
             self.value.as_ref().map(value),
             self.count.map(|Counted::Cracks| Ok(Quantity::CrackCount)),
             self.crack_extent.map(|axis| Ok(Quantity::CrackExtent(axis as usize))),
+            self.crack_slope.map(|axis| Ok(Quantity::CrackSlope(axis as usize))),
             self.ledger.map(|Ledger::Imbalance| Ok(Quantity::Imbalance)),
             self.peak_spread.as_ref().map(|name| column("peak_spread", name).map(Quantity::PeakSpread)),
         ]
@@ -210,7 +221,8 @@ impl Expect {
         .flatten();
         let (Some(quantity), None) = (given.next(), given.next()) else {
             return Err(Mistake::new(
-                "give exactly one of `peak`, `last`, `value`, `count`, `crack_extent`, `ledger` and `peak_spread`",
+                "give exactly one of `peak`, `last`, `value`, `count`, `crack_extent`, `crack_slope`, `ledger` \
+                 and `peak_spread`",
             ));
         };
         for (key, is_given) in [("at", self.at.is_some()), ("crossing", self.crossing.is_some())] {

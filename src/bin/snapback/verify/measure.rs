@@ -2,6 +2,7 @@
 
 use snapback::{History, Outcome, Status};
 use snapback_io::{Crossing, Quantity};
+use snapback_model::CrackFacet;
 
 /// A finite number, or the reason why there is none.
 pub type Measured = Result<f64, String>;
@@ -37,6 +38,11 @@ fn measure_run(quantity: &Quantity, stage: Option<usize>, run: &Outcome) -> Meas
             let along: Vec<f64> = points.map(|point| point[*axis]).collect();
             if along.is_empty() { Err("no crack".to_owned()) } else { Ok(largest(&along) - smallest(&along)) }
         }
+        Quantity::CrackSlope(axis) => {
+            let places: Vec<_> = run.fields.facets.iter().map(weighted_place).collect();
+            let to_x = slope(&places).ok_or("no crack")?;
+            Ok(if *axis == 0 { to_x } else { 90.0 - to_x })
+        }
         Quantity::Imbalance => Ok(history.imbalance_share()),
     }
 }
@@ -52,6 +58,25 @@ fn largest(values: &[f64]) -> f64 {
 
 fn smallest(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+/// A piece of crack counts by the square of its jump, so that hairline cracks all round do not hide the main one.
+fn weighted_place(facet: &CrackFacet) -> ([f64; 2], f64) {
+    let mean =
+        |axis: usize| facet.points.iter().map(|point| point[axis]).sum::<f64>() / facet.points.len() as f64;
+    ([mean(0), mean(1)], facet.opening.powi(2) + facet.sliding.powi(2))
+}
+
+/// The angle between x and the line of least squares through weighted places, from 0 to 90 degrees.
+fn slope(places: &[([f64; 2], f64)]) -> Option<f64> {
+    let sum = |term: &dyn Fn(f64, f64) -> f64| {
+        places.iter().map(|&([x, y], weight)| weight * term(x, y)).sum::<f64>()
+    };
+    let total = Some(sum(&|_, _| 1.0)).filter(|&total| total > 0.0)?;
+    let (middle_x, middle_y) = (sum(&|x, _| x) / total, sum(&|_, y| y) / total);
+    let skew = sum(&|x, y| 2.0 * (x - middle_x) * (y - middle_y));
+    let stretch = sum(&|x, y| (x - middle_x).powi(2) - (y - middle_y).powi(2));
+    Some(0.5 * skew.atan2(stretch).abs().to_degrees())
 }
 
 /// The value of `y` where `x` crosses `level`, on straight lines between the steps.
@@ -73,6 +98,13 @@ fn interpolate(x: &[f64], y: &[f64], level: f64, crossing: Crossing) -> Option<f
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_slope_is_that_of_the_wide_crack() {
+        let line = [0.0, 1.0, 4.0].map(|along: f64| ([7.0 - along, 3f64.sqrt() * along], 1.0 + along));
+        assert!((slope(&[&line[..], &[([50.0, 0.0], 1e-9)]].concat()).unwrap() - 60.0).abs() < 1e-3);
+        assert_eq!(slope(&[]), None);
+    }
 
     #[test]
     fn a_snap_back_is_read_on_the_branch_that_is_asked_for() {

@@ -90,6 +90,7 @@ fn describe_quantity(quantity: &Quantity) -> String {
         }
         Quantity::CrackCount => "cracks".to_owned(),
         Quantity::CrackExtent(axis) => format!("crack extent in {}", ["x", "y", "z"][*axis]),
+        Quantity::CrackSlope(axis) => format!("crack slope to {}", ["x", "y"][*axis]),
         Quantity::Imbalance => "ledger imbalance".to_owned(),
         Quantity::PeakSpread(column) => format!("spread of peak {column}"),
     }
