@@ -206,3 +206,14 @@ fn a_mesh_beyond_any_memory_is_refused_with_a_size_that_fits() {
         assert_refused(4, &model, &[key, "memory", "would fit"]);
     }
 }
+
+#[test]
+fn a_lattice_has_room_for_fewer_nodes_than_a_solid() {
+    let [solid, lattice] = ["solid", "lattice"].map(|element| {
+        let sandbox = Sandbox::with_model(edited(&block(), "1.0", "1e-6"));
+        let message = sandbox.run(4, &["--set", &format!("parts.0.element='{element}'")]).stderr;
+        let (_, cure) = message.split_once("a spacing of ").unwrap();
+        cure.split(' ').next().unwrap().parse::<f64>().unwrap()
+    });
+    assert!(lattice > 1.3 * solid, "{lattice} against {solid}");
+}

@@ -42,7 +42,7 @@ impl From<Grip> for Side {
 
 impl FibresTable {
     /// Generates the network, which is the same in 2d and in 3d.
-    pub fn build(&self) -> Result<Mesh, Mistake> {
+    pub fn build(&self, further_bytes_per_node: f64) -> Result<Mesh, Mistake> {
         let amount = match (self.count, self.density) {
             (Some(count), None) => Amount::Count(count as f64),
             (None, Some(density)) => Amount::Density(density),
@@ -61,6 +61,7 @@ impl FibresTable {
         if let Some(grips) = &self.grips {
             plan.grips = grips.iter().map(|&grip| grip.into()).collect();
         }
+        plan.further_bytes_per_node = further_bytes_per_node;
         Ok(plan.generate()?)
     }
 }

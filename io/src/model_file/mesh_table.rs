@@ -24,6 +24,8 @@ pub(super) struct Surroundings<'a> {
     space: &'a str,
     /// The names under `[sets]`.
     own_sets: Vec<&'a str>,
+    /// What the model will take for each node of a generated mesh.
+    pub bytes_per_node: f64,
 }
 
 impl<'a> Surroundings<'a> {
@@ -34,6 +36,7 @@ impl<'a> Surroundings<'a> {
         Self {
             folder,
             space,
+            bytes_per_node: 0.0,
             own_sets: sets.iter().flat_map(|sets| sets.keys()).map(String::as_str).collect(),
         }
     }
@@ -96,12 +99,14 @@ impl MeshTable {
                 .map_err(|error| Mistake::at(&["file"], error.to_string())),
             Self { nodes: Some(nodes), cells: Some(cells), .. } => inline_mesh(nodes, cells),
             Self { voronoi: Some(table), .. } => {
-                let mesh = table.build(surroundings.space).map_err(|mistake| mistake.within("voronoi"))?;
+                let mesh = table
+                    .build(surroundings.space, surroundings.bytes_per_node)
+                    .map_err(|mistake| mistake.within("voronoi"))?;
                 Ok(surroundings.adopt(mesh))
             }
-            Self { fibres: Some(table), .. } => {
-                Ok(surroundings.adopt(table.build().map_err(|mistake| mistake.within("fibres"))?))
-            }
+            Self { fibres: Some(table), .. } => Ok(surroundings.adopt(
+                table.build(surroundings.bytes_per_node).map_err(|mistake| mistake.within("fibres"))?,
+            )),
             _ => Err(Mistake::new(format!("give either {SOURCES}"))),
         }
     }

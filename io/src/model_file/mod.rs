@@ -67,7 +67,7 @@ impl ModelFile {
         let table =
             take(&mut document, "format").and_then(check_format).and_then(|()| take(&mut document, "mesh"));
         table
-            .and_then(|table| build_mesh(table, source.folder(), &document))
+            .and_then(|table| build_mesh(table, &Surroundings::new(source.folder(), &document)))
             .map_err(|mistake| source.explain(&mistake))
     }
 
@@ -117,15 +117,17 @@ impl Contents {
             }
             mistake
         })?;
-        let mesh = build_mesh(mesh, folder, &document)?;
+        let mut surroundings = Surroundings::new(folder, &document);
+        surroundings.bytes_per_node = description.least_bytes_per_node();
+        let mesh = build_mesh(mesh, &surroundings)?;
         let model = Model::new(mesh, &description).map_err(|error| Mistake::from(&error))?;
         Ok(Self { title, model, output, verify })
     }
 }
 
-fn build_mesh(table: Option<MeshTable>, folder: &Path, document: &Value) -> Result<Mesh, Mistake> {
+fn build_mesh(table: Option<MeshTable>, surroundings: &Surroundings) -> Result<Mesh, Mistake> {
     let missing = || Mistake::new(format!("the table is missing; add [mesh] with {}", mesh_table::SOURCES));
-    let mesh = table.ok_or_else(missing).and_then(|table| table.build(&Surroundings::new(folder, document)));
+    let mesh = table.ok_or_else(missing).and_then(|table| table.build(surroundings));
     mesh.map_err(|mistake| mistake.within("mesh"))
 }
 

@@ -59,7 +59,7 @@ struct RefineTable {
 
 impl VoronoiTable {
     /// Generates the mesh for a model with this `space`.
-    pub fn build(&self, space: &str) -> Result<Mesh, Mistake> {
+    pub fn build(&self, space: &str, further_bytes_per_node: f64) -> Result<Mesh, Mistake> {
         let (count, wanted) = (self.corners[0].len(), if space == "3d" { 3 } else { 2 });
         if count != wanted && count == self.corners[1].len() && (2..=3).contains(&count) {
             let cause = format!(
@@ -78,6 +78,7 @@ impl VoronoiTable {
             self.refine.iter().map(|zone| Refinement::new(zone.corners.clone(), zone.spacing)).collect();
         plan.points.clone_from(&self.points);
         plan.lines.clone_from(&self.lines);
+        plan.further_bytes_per_node = further_bytes_per_node;
         Ok(plan.generate()?)
     }
 }

@@ -19,7 +19,6 @@ pub(super) fn room_for_nodes(bytes_per_node: f64) -> f64 {
 pub(super) fn too_many_nodes(key: &str, nodes: f64, room: f64, cure: &str) -> GenerateError {
     let nodes = if nodes < 1e300 { format!("about {}", brief(nodes)) } else { "more than 1e300".to_owned() };
     let room = brief(room.floor());
-    let message =
-        format!("the mesh would have {nodes} nodes, but there is memory to generate {room}; {cure}");
+    let message = format!("the mesh would have {nodes} nodes, but there is memory for {room}; {cure}");
     GenerateError { is_short_of_memory: true, ..GenerateError::at(key, message) }
 }

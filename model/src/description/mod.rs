@@ -107,3 +107,17 @@ impl Dof {
         ["fx", "fy", "fz", "mx", "my", "mz"][self as usize]
     }
 }
+
+impl Description {
+    /// The memory for each node of a generated mesh that it takes to build and order the model, as measured. The
+    /// factor comes on top, and is known only then.
+    pub fn least_bytes_per_node(&self) -> f64 {
+        let bytes = |part: &Part| match (part.element, self.space) {
+            (Element::Lattice, Space::Plane) => 2.5e3,
+            (Element::Lattice, _) => 11e3,
+            (Element::Solid, Space::Plane) => 0.6e3,
+            _ => 2.5e3,
+        };
+        self.parts.iter().map(bytes).fold(0.0, f64::max)
+    }
+}

@@ -28,6 +28,8 @@ pub struct FibreNetwork {
     pub longest_element: Option<f64>,
     /// The sides at which the sheet is held.
     pub grips: Vec<Side>,
+    /// The memory that the caller will need for each node, beyond that of the mesh. It must fit too.
+    pub further_bytes_per_node: f64,
 }
 
 /// How much fibre a sheet has, on average and before loose parts are removed.
@@ -56,7 +58,15 @@ pub enum Side {
 impl FibreNetwork {
     /// A sheet that is held on the left and on the right, with one cell from each crossing to the next.
     pub fn new(corners: Corners, length: f64, amount: Amount, seed: u64) -> Self {
-        Self { corners, length, amount, seed, longest_element: None, grips: vec![Side::Left, Side::Right] }
+        Self {
+            corners,
+            length,
+            amount,
+            seed,
+            longest_element: None,
+            grips: vec![Side::Left, Side::Right],
+            further_bytes_per_node: 0.0,
+        }
     }
 
     /// Builds the mesh, with labels from 1. The nodes on each grip are the set `left`, `right`, `bottom` or `top`.

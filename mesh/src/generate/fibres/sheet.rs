@@ -50,7 +50,7 @@ impl Sheet {
         let sheet = Self { bounds, length, density, grips: grips(plan, &bounds)?, amount };
         let longest =
             plan.longest_element.map(|longest| input::positive("longest_element", longest)).transpose()?;
-        sheet.check_memory(longest)?;
+        sheet.check_memory(longest, plan.further_bytes_per_node)?;
         input::resolved("box", sheet.merge_distance() / MERGE_SHARE, &bounds)?;
         if let Some(longest) = longest {
             input::resolved("longest_element", longest, &bounds)?;
@@ -72,8 +72,8 @@ impl Sheet {
         self.grips.iter().any(|(_, side)| side.contains(point))
     }
 
-    fn check_memory(&self, longest_element: Option<f64>) -> Result<(), GenerateError> {
-        let (sides, room) = (self.bounds.sides().xy(), room_for_nodes(BYTES_PER_NODE));
+    fn check_memory(&self, longest_element: Option<f64>, further_bytes: f64) -> Result<(), GenerateError> {
+        let (sides, room) = (self.bounds.sides().xy(), room_for_nodes(BYTES_PER_NODE + further_bytes));
         let area = sides.product();
         // Crossings grow with the square of the density. Fibres, which cost as much as a node, grow in proportion.
         let (square, linear) = (area / PI, area / self.length + 2.0 * sides.sum() / PI);

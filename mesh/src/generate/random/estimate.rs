@@ -29,7 +29,7 @@ fn nodes_around(body: &Body, zone: &Bounds, finest: f64, coarsest: f64) -> f64 {
 }
 
 /// Refuses a mesh that cannot fit, at the key that asks for most of its nodes.
-pub(super) fn check_memory(body: &Body, size: &SizeField) -> Result<(), GenerateError> {
+pub(super) fn check_memory(body: &Body, size: &SizeField, further_bytes: f64) -> Result<(), GenerateError> {
     let mut demands = vec![("spacing".to_owned(), body.bounds, size.spacing)];
     for (index, &(zone, spacing)) in size.zones.iter().enumerate() {
         demands.push((format!("refine.{index}.spacing"), zone, spacing));
@@ -43,7 +43,8 @@ pub(super) fn check_memory(body: &Body, size: &SizeField) -> Result<(), Generate
     }
     let nodes = |zone: &Bounds, spacing: f64| nodes_around(body, zone, spacing, size.spacing);
     let counts: Vec<f64> = demands.iter().map(|(_, zone, spacing)| nodes(zone, *spacing)).collect();
-    let (total, room) = (counts.iter().sum::<f64>(), room_for_nodes(BYTES_PER_NODE[body.dimension - 2]));
+    let (total, room) =
+        (counts.iter().sum::<f64>(), room_for_nodes(BYTES_PER_NODE[body.dimension - 2] + further_bytes));
     if total <= room {
         return Ok(());
     }

@@ -47,6 +47,8 @@ pub struct RandomMesh {
     pub points: Vec<Vec<f64>>,
     /// In 3d, segments on the boundary and parallel to an axis that must be rows of nodes.
     pub lines: Vec<Corners>,
+    /// The memory that the caller will need for each node, beyond that of the mesh. It must fit too.
+    pub further_bytes_per_node: f64,
 }
 
 /// A disc in 2d; a sphere or a cylinder in 3d.
@@ -89,7 +91,7 @@ impl RandomMesh {
     /// A plain box.
     pub fn new(corners: Corners, spacing: f64, seed: u64) -> Self {
         let (notches, holes, refine, points, lines) = Default::default();
-        Self { corners, spacing, seed, notches, holes, refine, points, lines }
+        Self { corners, spacing, seed, notches, holes, refine, points, lines, further_bytes_per_node: 0.0 }
     }
 
     /// Builds the mesh, with positively oriented cells and labels from 1.
@@ -99,7 +101,7 @@ impl RandomMesh {
     pub fn generate(&self) -> Result<Mesh, GenerateError> {
         let body = Body::new(self)?;
         let size = SizeField::new(self, &body)?;
-        estimate::check_memory(&body, &size)?;
+        estimate::check_memory(&body, &size, self.further_bytes_per_node)?;
         size.check_resolution(&body)?;
 
         let mut random = Random::seed_from_u64(self.seed);
