@@ -1,5 +1,6 @@
 //! Model files and meshes in, results out.
 
+mod csv_table;
 mod gmsh;
 mod matrix_market;
 mod mesh_file;

@@ -1,8 +1,6 @@
 //! Opens a mesh file and hands it to the reader of its format.
 
 use std::fmt::{self, Display};
-use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use snapback_mesh::Mesh;
@@ -39,24 +37,12 @@ impl Display for Place {
 /// Reads a Gmsh mesh of version 2.2 or 4.1, ASCII or binary. Its physical groups become sets.
 pub fn read_mesh(path: &Path) -> Result<Mesh, MeshFileError> {
     let error = |place, message| MeshFileError { path: path.to_owned(), place, message };
-    let bytes = read(path).map_err(|message| error(Place::Whole, message))?;
+    let bytes = text::read_file(path).map_err(|message| error(Place::Whole, message))?;
     let bytes = text::ascii_compatible(&bytes).map_err(|cause| error(Place::Whole, cause.to_string()))?;
     if !gmsh::recognises(&bytes) {
         return Err(error(Place::Whole, foreign_format(path, &bytes).to_owned()));
     }
     gmsh::parse(&bytes).map_err(|(place, message)| error(place, message))
-}
-
-fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let explain = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => "there is no such file; check its name and its folder".to_owned(),
-        _ => format!("{error}; check the path and its permissions"),
-    };
-    // A device or a pipe might never end.
-    if !fs::metadata(path).map_err(explain)?.is_file() {
-        return Err("it is a folder or a device, not a file; name the .msh file itself".to_owned());
-    }
-    fs::read(path).map_err(explain)
 }
 
 /// What a file that is no Gmsh mesh seems to be, and how to get a mesh from it.

@@ -1,6 +1,9 @@
 //! Text in the encodings that editors and spreadsheets save.
 
 use std::borrow::Cow;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -30,6 +33,35 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
             .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from),
     };
     if text.contains('\0') { Err(DecodeError::NotText) } else { Ok(text) }
+}
+
+/// The bytes of an ordinary file. The error is the cause and the cure.
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, String> {
+    let explain = |error: std::io::Error| match error.kind() {
+        ErrorKind::NotFound => "there is no such file; check its name and its folder".to_owned(),
+        _ => format!("{error}; check the path and its permissions"),
+    };
+    // A device or a pipe might never end.
+    if !fs::metadata(path).map_err(explain)?.is_file() {
+        return Err("it is a folder or a device, not a file; name the file itself".to_owned());
+    }
+    fs::read(path).map_err(explain)
+}
+
+/// Makes [`str::lines`] see the lone carriage returns that some spreadsheets on a Mac end lines with.
+pub(crate) fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if text.split('\r').skip(1).all(|rest| rest.starts_with('\n')) {
+        text.into()
+    } else {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    }
+}
+
+/// As much of a piece of a file as a message can show.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LENGTH: usize = 80;
+    let shown = text.chars().take(LENGTH).map(|letter| if letter.is_control() { ' ' } else { letter });
+    shown.chain(text.chars().nth(LENGTH).map(|_| '…')).collect()
 }
 
 /// Drops a byte-order mark and turns UTF-16 into UTF-8, for formats that mix ASCII keywords with binary data.
