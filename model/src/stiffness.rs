@@ -60,7 +60,7 @@ pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) ->
     };
     const BYTES_PER_CELL: u64 = 300;
     // A link with its facet, forces and state, and its share of the steps that descent remembers.
-    const BYTES_PER_LINK: u64 = 1000;
+    const BYTES_PER_LINK: u64 = 1700;
     let body = &model.body;
     let laws = || body.parts.iter().filter_map(|part| part.crack);
     let needs_lu = (!model.reuse || model.has_motion()) && laws().any(|law| !law.is_symmetric());

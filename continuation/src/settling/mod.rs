@@ -120,6 +120,7 @@ pub struct Settler {
     first_gauge: f64,
     load_factor: f64,
     largest_work: f64,
+    dissipated: f64,
     /// The last step that was not linear, and the displacement at which the first of them began.
     stride: Option<Stride>,
     softened_at: Option<f64>,
@@ -141,6 +142,7 @@ impl Settler {
             first_gauge: here.gauge,
             load_factor: 0.0,
             largest_work: here.work,
+            dissipated: 0.0,
             stride: None,
             softened_at: None,
             steps: 0,
@@ -188,6 +190,7 @@ impl Settler {
         let is_substep = !at_goal && self.next_multiple().is_some_and(|multiple| !reaches(multiple));
         self.curve.extend(settled.response);
         (self.here, self.largest_work) = (settled, self.largest_work.max(settled.work));
+        self.dissipated += settled.dissipation;
         self.commits += 1;
         self.steps += usize::from(!is_substep);
         self.finished = match self.goal {

@@ -26,9 +26,10 @@ const NO_BEND: f64 = 1e-4;
 const LARGEST_BEND: f64 = 3.0;
 /// The fall of the load, over its peak, that a load step may add before dissipation takes over.
 const SPARE_FALL: f64 = 0.015;
-/// The imbalance that a step may add, over its dissipation; and that all may have, over the work.
+/// The imbalance that a step may add, over its dissipation; and that all may have, over theirs.
 const STEP_IMBALANCE: f64 = 0.01;
 const TOTAL_IMBALANCE: f64 = 0.01;
+const LASTING_WORK: f64 = 0.03;
 const LEAST_IMBALANCE: f64 = 1e-5;
 /// Below this share of the peak, what load is left may vanish within one step.
 const LAST_LOAD: f64 = 1e-4;
@@ -168,7 +169,9 @@ impl Settler {
     fn errors(&self, settled: &Settled) -> (f64, f64, f64) {
         let (point, work) = (settled.response, self.largest_work.max(settled.work));
         let bend = self.curve.bend(self.stride.map(|stride| stride.chord), point);
-        let spare = TOTAL_IMBALANCE * work - self.here.imbalance.abs();
+        // A snap-back gives most of the work back, and the ledger should still close on what is left.
+        let lasting = (self.dissipated + settled.dissipation).max(LASTING_WORK * work);
+        let spare = TOTAL_IMBALANCE * lasting - self.here.imbalance.abs();
         let allowed = (STEP_IMBALANCE * settled.dissipation).max(0.2 * spare).max(LEAST_IMBALANCE * work);
         let added = settled.imbalance.abs() - self.here.imbalance.abs();
         let imbalance = if allowed > 0.0 { added.max(0.0) / allowed } else { 0.0 };

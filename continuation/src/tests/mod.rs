@@ -3,6 +3,7 @@
 mod bar;
 mod chain;
 mod descent;
+mod settling;
 mod time;
 mod truss;
 
