@@ -1,37 +1,38 @@
 //! Consistent nodal shares of a load on the side of a solid cell.
 
 use snapback_materials::tensor::Vector;
+use snapback_mesh::Shape;
 
-use crate::geometry::box_functions;
+use crate::quadrature::at_quadrature_points;
 
-/// The integrals of each corner's shape function over a facet. Unused corners hold zero.
+/// The integrals of each node's shape function over a facet. Unused nodes hold zero.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct FacetShares {
-    /// Each corner's share of the length or area.
-    pub measures: [f64; 4],
-    /// Each corner's share of the area vector, which points to the right of an edge and out of a face whose
+    /// Each node's share of the length or area. It is negative at the corners of a `quad8`.
+    pub measures: [f64; 9],
+    /// Each node's share of the area vector, which points to the right of an edge and out of a face whose
     /// corners run anticlockwise.
-    pub normals: [Vector; 4],
+    pub normals: [Vector; 9],
 }
 
-/// Integrates over an edge in the xy plane (2 corners), a triangle (3) or a quadrilateral (4).
-pub fn facet_shares(corners: &[Vector]) -> FacetShares {
+/// Integrates over an edge in the xy plane or over a face, straight or curved.
+pub fn facet_shares(shape: Shape, nodes: &[Vector]) -> FacetShares {
     let mut shares = FacetShares::default();
-    let mut add = |corner: usize, normal: Vector| {
-        shares.measures[corner] += normal.norm();
-        shares.normals[corner] += normal;
+    let mut add = |node: usize, normal: Vector, weight: f64| {
+        shares.measures[node] += weight * normal.norm();
+        shares.normals[node] += weight * normal;
     };
-    match *corners {
-        [a, b] => (0..2).for_each(|corner| add(corner, (b - a).cross(&Vector::z()) / 2.0)),
-        [a, b, c] => (0..3).for_each(|corner| add(corner, (b - a).cross(&(c - a)) / 6.0)),
+    match (shape, nodes) {
+        (Shape::Line2, &[a, b]) => (0..2).for_each(|node| add(node, (b - a).cross(&Vector::z()), 0.5)),
+        (Shape::Tri3, &[a, b, c]) => (0..3).for_each(|node| add(node, (b - a).cross(&(c - a)) / 6.0, 1.0)),
         _ => {
-            for point in 0..4 {
-                let (values, slopes) = box_functions::<4, 2>(point);
-                let along =
-                    |axis: usize| corners.iter().zip(&slopes).map(|(x, s)| x * s[axis]).sum::<Vector>();
-                let normal = along(0).cross(&along(1));
-                (0..4).for_each(|corner| add(corner, normal * values[corner]));
+            for point in at_quadrature_points(shape) {
+                let along = |axis: usize| -> Vector {
+                    nodes.iter().zip(&point.slopes).map(|(node, slope)| (node - nodes[0]) * slope[axis]).sum()
+                };
+                let normal = along(0).cross(&if shape.dimension() == 1 { Vector::z() } else { along(1) });
+                (0..nodes.len()).for_each(|node| add(node, normal, point.weight * point.values[node]));
             }
         }
     }

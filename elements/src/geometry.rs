@@ -2,6 +2,14 @@
 
 use nalgebra::{Matrix2, Matrix3};
 use snapback_materials::tensor::Vector;
+use snapback_mesh::Shape;
+
+use crate::quadrature::{Station, at_nodes, at_quadrature_points};
+
+/// A cell whose volume is below this share of the cube on its reach is flat.
+const FLAT: f64 = 1e-12;
+/// Quarter-point and collapsed cells vanish at a node. Rounded coordinates may overshoot by this share of the mean.
+const OVERSHOOT: f64 = 1e-3;
 
 /// Shape functions at one quadrature point of a cell with `N` nodes.
 #[derive(Debug, Clone, Copy)]
@@ -17,11 +25,36 @@ pub struct IntegrationPoint<const N: usize> {
 
 /// A cell shape with `N` nodes and its quadrature rule.
 pub trait Geometry<const N: usize> {
+    /// It gives the order of the nodes.
+    const SHAPE: Shape;
     /// 2 or 3: also the number of displacements per node.
-    const DIMENSION: usize;
+    const DIMENSION: usize = Self::SHAPE.dimension();
 
-    /// Calls `visit` at each quadrature point of the cell with these corners.
-    fn integrate(corners: &[Vector; N], visit: impl FnMut(&IntegrationPoint<N>));
+    /// Calls `visit` at each quadrature point of the cell with these nodes.
+    fn integrate(nodes: &[Vector; N], mut visit: impl FnMut(&IntegrationPoint<N>)) {
+        visit_stations(at_quadrature_points(Self::SHAPE), Self::DIMENSION, nodes, &mut visit);
+    }
+
+    /// Whether the nodes run the way of the reference cell, or `None` if the cell is flat or folded over itself.
+    #[inline]
+    fn is_positive(nodes: &[Vector; N]) -> Option<bool> {
+        let reach = nodes.iter().map(|node| (node - nodes[0]).norm()).fold(0.0, f64::max);
+        let least = FLAT * reach.powi(Self::DIMENSION as i32);
+        let (mut forward, mut backward, mut measure) = (true, true, 0.0);
+        Self::integrate(nodes, |point| {
+            forward &= point.measure > least;
+            backward &= point.measure < -least;
+            measure += point.measure;
+        });
+        let mut is_sound = forward || backward;
+        // A misplaced mid-side node folds the cell at a corner long before a quadrature point sees it.
+        if Self::SHAPE.is_quadratic() {
+            visit_stations(at_nodes(Self::SHAPE), Self::DIMENSION, nodes, &mut |point| {
+                is_sound &= point.measure * N as f64 / measure > -OVERSHOOT;
+            });
+        }
+        is_sound.then_some(forward)
+    }
 }
 
 /// The linear triangle.
@@ -37,8 +70,37 @@ pub struct Quad4;
 #[derive(Debug, Clone, Copy)]
 pub struct Hex8;
 
+macro_rules! tabulated {
+    ($($(#[$doc:meta])* $name:ident: $nodes:literal,)*) => {$(
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy)]
+        pub struct $name;
+
+        impl Geometry<$nodes> for $name {
+            const SHAPE: Shape = Shape::$name;
+        }
+    )*};
+}
+
+tabulated! {
+    /// The quadratic triangle, with 7 points.
+    Tri6: 6,
+    /// The serendipity quadrilateral, with 3 × 3 Gauss points.
+    Quad8: 8,
+    /// The biquadratic quadrilateral, with 3 × 3 Gauss points.
+    Quad9: 9,
+    /// The quadratic tetrahedron, with 14 points.
+    Tet10: 10,
+    /// The serendipity hexahedron, with 3 × 3 × 3 Gauss points.
+    Hex20: 20,
+    /// The triquadratic hexahedron, with 3 × 3 × 3 Gauss points.
+    Hex27: 27,
+    /// The linear triangular prism, with 3 × 2 points.
+    Wedge6: 6,
+}
+
 impl Geometry<3> for Tri3 {
-    const DIMENSION: usize = 2;
+    const SHAPE: Shape = Shape::Tri3;
 
     #[inline(always)]
     fn integrate(corners: &[Vector; 3], mut visit: impl FnMut(&IntegrationPoint<3>)) {
@@ -52,7 +114,7 @@ impl Geometry<3> for Tri3 {
 }
 
 impl Geometry<4> for Tet4 {
-    const DIMENSION: usize = 3;
+    const SHAPE: Shape = Shape::Tet4;
 
     #[inline(always)]
     fn integrate(corners: &[Vector; 4], mut visit: impl FnMut(&IntegrationPoint<4>)) {
@@ -66,7 +128,7 @@ impl Geometry<4> for Tet4 {
 }
 
 impl Geometry<4> for Quad4 {
-    const DIMENSION: usize = 2;
+    const SHAPE: Shape = Shape::Quad4;
 
     #[inline]
     fn integrate(corners: &[Vector; 4], visit: impl FnMut(&IntegrationPoint<4>)) {
@@ -75,7 +137,7 @@ impl Geometry<4> for Quad4 {
 }
 
 impl Geometry<8> for Hex8 {
-    const DIMENSION: usize = 3;
+    const SHAPE: Shape = Shape::Hex8;
 
     #[inline]
     fn integrate(corners: &[Vector; 8], visit: impl FnMut(&IntegrationPoint<8>)) {
@@ -97,7 +159,7 @@ const BOX_CORNERS: [[f64; 3]; 8] = [
 
 /// The multilinear functions and their reference gradients at the Gauss point nearest to corner `point`.
 #[inline]
-pub(crate) fn box_functions<const N: usize, const D: usize>(point: usize) -> ([f64; N], [Vector; N]) {
+fn box_functions<const N: usize, const D: usize>(point: usize) -> ([f64; N], [Vector; N]) {
     let gauss = 1.0 / 3.0_f64.sqrt();
     let factor = |node: usize, axis: usize| {
         if axis < D { 0.5 * (1.0 + gauss * BOX_CORNERS[point][axis] * BOX_CORNERS[node][axis]) } else { 1.0 }
@@ -119,24 +181,46 @@ fn integrate_box<const N: usize, const D: usize>(
 ) {
     for point in 0..N {
         let (values, slopes) = box_functions::<N, D>(point);
-        let jacobian: Matrix3<f64> = corners
-            .iter()
-            .zip(&slopes)
-            .map(|(corner, slope)| (corner - corners[0]) * slope.transpose())
-            .sum();
-        let (measure, inverse_transpose) = if D == 2 {
-            let planar: Matrix2<f64> = jacobian.fixed_view::<2, 2>(0, 0).into();
-            let (a, b, c, d) = (planar.m11, planar.m12, planar.m21, planar.m22);
-            (a * d - b * c, Matrix3::new(d, -c, 0.0, -b, a, 0.0, 0.0, 0.0, 0.0))
-        } else {
-            let [a, b, c] = [0, 1, 2].map(|axis| jacobian.column(axis).into_owned());
-            (a.dot(&b.cross(&c)), Matrix3::from_columns(&[b.cross(&c), c.cross(&a), a.cross(&b)]))
-        };
-        let inverse_transpose = inverse_transpose * (1.0 / measure);
-        visit(&IntegrationPoint {
-            values,
-            gradients: slopes.map(|slope| inverse_transpose * slope),
-            measure,
-        });
+        visit(&map_point(D, corners, values, &slopes, 1.0));
+    }
+}
+
+/// Compiled once for each number of nodes, not for each kernel: the call is nothing beside the work at a point.
+#[inline(never)]
+fn visit_stations<const N: usize>(
+    stations: &[Station],
+    dimension: usize,
+    nodes: &[Vector; N],
+    visit: &mut dyn FnMut(&IntegrationPoint<N>),
+) {
+    for Station { weight, values, slopes } in stations {
+        visit(&map_point(dimension, nodes, values.as_chunks().0[0], &slopes.as_chunks().0[0], *weight));
+    }
+}
+
+/// Takes a point of the reference cell to the cell with these nodes.
+#[inline(always)]
+fn map_point<const N: usize>(
+    dimension: usize,
+    nodes: &[Vector; N],
+    values: [f64; N],
+    slopes: &[Vector; N],
+    weight: f64,
+) -> IntegrationPoint<N> {
+    let jacobian: Matrix3<f64> =
+        nodes.iter().zip(slopes).map(|(node, slope)| (node - nodes[0]) * slope.transpose()).sum();
+    let (determinant, cofactors) = if dimension == 2 {
+        let planar: Matrix2<f64> = jacobian.fixed_view::<2, 2>(0, 0).into();
+        let (a, b, c, d) = (planar.m11, planar.m12, planar.m21, planar.m22);
+        (a * d - b * c, Matrix3::new(d, -c, 0.0, -b, a, 0.0, 0.0, 0.0, 0.0))
+    } else {
+        let [a, b, c] = [0, 1, 2].map(|axis| jacobian.column(axis).into_owned());
+        (a.dot(&b.cross(&c)), Matrix3::from_columns(&[b.cross(&c), c.cross(&a), a.cross(&b)]))
+    };
+    let inverse_transpose = cofactors * (1.0 / determinant);
+    IntegrationPoint {
+        values,
+        gradients: slopes.map(|slope| inverse_transpose * slope),
+        measure: determinant * weight,
     }
 }

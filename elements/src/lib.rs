@@ -1,6 +1,6 @@
 //! Element kernels.
 //!
-//! A kernel is a stateless function of one cell's corner positions and displacements, on fixed-size arrays.
+//! A kernel is a stateless function of one cell's node positions and displacements, on fixed-size arrays.
 //! It knows nothing of global numbering.
 
 mod condense;
@@ -8,6 +8,7 @@ mod embedded_crack;
 mod facet;
 mod geometry;
 mod link;
+mod quadrature;
 mod solid;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,8 @@ mod tests;
 pub use condense::PointResponse;
 pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};
 pub use facet::{FacetShares, facet_shares};
-pub use geometry::{Geometry, Hex8, IntegrationPoint, Quad4, Tet4, Tri3};
+pub use geometry::{
+    Geometry, Hex8, Hex20, Hex27, IntegrationPoint, Quad4, Quad8, Quad9, Tet4, Tet10, Tri3, Tri6, Wedge6,
+};
 pub use link::{Facet, Freedoms, Link, NodeMotion, Section};
 pub use solid::{Simplex, Solid, SolidSample};

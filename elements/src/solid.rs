@@ -145,6 +145,25 @@ impl Solid {
         });
         shares
     }
+
+    /// Each node's share of the cell's volume, for a lumped mass. All are positive.
+    ///
+    /// The [`Self::volume_shares`] of a quadratic cell can be zero or negative at its corners. So its volume is
+    /// shared as the diagonal of its consistent mass is, after Hinton, Rock and Zienkiewicz.
+    pub fn lumped_shares<G: Geometry<N>, const N: usize>(&self, nodes: &[Vector; N]) -> [f64; N] {
+        if !G::SHAPE.is_quadratic() {
+            return self.volume_shares::<G, N>(nodes);
+        }
+        let (mut diagonal, mut measure) = ([0.0; N], 0.0);
+        G::integrate(nodes, |point| {
+            for (entry, value) in diagonal.iter_mut().zip(point.values) {
+                *entry += value * value * point.measure.abs();
+            }
+            measure += point.measure.abs();
+        });
+        let scale = measure * self.thickness / diagonal.iter().sum::<f64>();
+        diagonal.map(|entry| entry * scale)
+    }
 }
 
 #[inline]

@@ -4,6 +4,7 @@
 //! them by are their *labels*, which are kept for messages. [`Shape`] states the order of a cell's nodes.
 
 mod adjacency;
+mod functions;
 pub mod generate;
 mod measure;
 mod mesh;

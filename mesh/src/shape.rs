@@ -82,6 +82,19 @@ const WEDGE: [[f64; 3]; 6] = [
     [0., 0., 1.], [1., 0., 1.], [0., 1., 1.],
 ];
 
+const TRIANGLE_EDGES: [[usize; 3]; 3] = [[1, 2, 4], [2, 0, 5], [0, 1, 3]];
+const QUADRILATERAL_EDGES: [[usize; 3]; 4] = [[0, 1, 4], [1, 2, 5], [2, 3, 6], [3, 0, 7]];
+const TETRAHEDRON_FACES: [[usize; 6]; 4] =
+    [[1, 2, 3, 5, 9, 8], [0, 3, 2, 7, 9, 6], [0, 1, 3, 4, 8, 7], [0, 2, 1, 6, 5, 4]];
+const HEXAHEDRON_FACES: [[usize; 9]; 6] = [
+    [0, 4, 7, 3, 16, 15, 19, 11, 20],
+    [1, 2, 6, 5, 9, 18, 13, 17, 21],
+    [0, 1, 5, 4, 8, 17, 12, 16, 22],
+    [3, 7, 6, 2, 19, 14, 18, 10, 23],
+    [0, 3, 2, 1, 11, 10, 9, 8, 24],
+    [4, 5, 6, 7, 12, 13, 14, 15, 25],
+];
+
 impl Shape {
     /// Every shape, by rising dimension.
     pub const ALL: [Shape; 14] =
@@ -166,6 +179,27 @@ impl Shape {
             }
             Wedge6 => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
         }
+    }
+
+    /// The shape of one of the [`facets`](Self::facets), and all its nodes in that shape's order.
+    #[inline]
+    pub fn side(self, facet: usize) -> (Shape, &'static [usize]) {
+        match self {
+            Tri6 => (Line3, &TRIANGLE_EDGES[facet]),
+            Quad8 | Quad9 => (Line3, &QUADRILATERAL_EDGES[facet]),
+            Tet10 => (Tri6, &TETRAHEDRON_FACES[facet]),
+            Hex20 => (Quad8, &HEXAHEDRON_FACES[facet][..8]),
+            Hex27 => (Quad9, &HEXAHEDRON_FACES[facet]),
+            _ => {
+                let corners = self.facets()[facet];
+                ([Point1, Line2, Tri3, Quad4][corners.len() - 1], corners)
+            }
+        }
+    }
+
+    /// Whether there are nodes between the corners.
+    pub const fn is_quadratic(self) -> bool {
+        self.node_count() > self.corner_count()
     }
 
     /// The place of each node in the reference cell: the unit triangle or tetrahedron, and -1 to 1 along any

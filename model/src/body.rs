@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use snapback_elements::{CrackLaw, Freedoms, Section, Simplex, Solid};
+use snapback_elements::{CrackLaw, Freedoms, Geometry, Section, Simplex, Solid};
 use snapback_materials::tensor::Vector;
 use snapback_materials::{Elastic, LinkLaw};
 use snapback_mesh::voronoi::Tessellation;
@@ -96,6 +96,13 @@ macro_rules! with_geometry {
             snapback_mesh::Shape::Quad4 => arm!(Quad4, 4),
             snapback_mesh::Shape::Tet4 => arm!(Tet4, 4),
             snapback_mesh::Shape::Hex8 => arm!(Hex8, 8),
+            snapback_mesh::Shape::Tri6 => arm!(Tri6, 6),
+            snapback_mesh::Shape::Quad8 => arm!(Quad8, 8),
+            snapback_mesh::Shape::Quad9 => arm!(Quad9, 9),
+            snapback_mesh::Shape::Tet10 => arm!(Tet10, 10),
+            snapback_mesh::Shape::Hex20 => arm!(Hex20, 20),
+            snapback_mesh::Shape::Hex27 => arm!(Hex27, 27),
+            snapback_mesh::Shape::Wedge6 => arm!(Wedge6, 6),
             other => unreachable!("{} is not among SOLID_SHAPES", other.name()),
         }
     }};
@@ -103,7 +110,10 @@ macro_rules! with_geometry {
 pub(crate) use with_geometry;
 
 /// The shapes that `with_geometry` knows.
-pub(crate) const SOLID_SHAPES: [Shape; 4] = [Shape::Tri3, Shape::Quad4, Shape::Tet4, Shape::Hex8];
+pub(crate) const SOLID_SHAPES: [Shape; 11] = {
+    use Shape::*;
+    [Tri3, Tri6, Quad4, Quad8, Quad9, Tet4, Tet10, Hex8, Hex20, Hex27, Wedge6]
+};
 
 /// A side of a cell: an edge in 2D, a face in 3D.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -330,9 +340,14 @@ impl Body {
         (0..self.mesh.shape(cell).facets().len()).map(move |index| Side { cell, index })
     }
 
+    pub fn side_shape(&self, side: Side) -> Shape {
+        self.mesh.shape(side.cell).side(side.index).0
+    }
+
+    /// The corners, and then the nodes between them.
     pub fn side_nodes(&self, side: Side) -> impl Iterator<Item = u32> + Clone + '_ {
         let nodes = self.mesh.nodes(side.cell);
-        self.mesh.shape(side.cell).facets()[side.index].iter().map(|&corner| nodes[corner])
+        self.mesh.shape(side.cell).side(side.index).1.iter().map(|&place| nodes[place])
     }
 
     pub fn across(&self, side: Side) -> Option<u32> {
@@ -345,15 +360,30 @@ impl Body {
         sides.filter(move |&side| self.side_nodes(side).any(|other| other == node))
     }
 
-    /// Each corner of a side with its share of the area and of the outward area vector, thickness included.
+    /// Whether the nodes of an area or volume run the way of its reference cell; `None` if it is flat or folded.
+    pub fn is_positive(&self, cell: u32) -> Option<bool> {
+        with_geometry!(self.mesh.shape(cell), |G, N| G::is_positive(&self.corners::<N>(cell as usize)))
+    }
+
+    /// Calls `visit` with each node of a solid cell and its share of the volume, as a load or a lumped mass has it.
+    pub fn visit_volume_shares(&self, cell: u32, is_lumped: bool, visit: &mut dyn FnMut(u32, f64)) {
+        let solid = &self.part(cell).solid;
+        with_geometry!(self.mesh.shape(cell), |G, N| {
+            let share = if is_lumped { Solid::lumped_shares::<G, N> } else { Solid::volume_shares::<G, N> };
+            let volumes = share(solid, &self.corners(cell as usize));
+            self.mesh.nodes(cell).iter().zip(volumes).for_each(|(&node, volume)| visit(node, volume));
+        });
+    }
+
+    /// Each node of a side with its share of the area and of the outward area vector, thickness included.
     pub fn side_shares(&self, side: Side) -> impl Iterator<Item = (u32, f64, Vector)> + '_ {
-        let corners: Vec<Vector> = self.side_nodes(side).map(|node| self.point(node)).collect();
-        let shares = snapback_elements::facet_shares(&corners);
-        let middle = corners.iter().sum::<Vector>() / corners.len() as f64;
-        let outward = shares.normals.iter().sum::<Vector>().dot(&(middle - self.centroid(side.cell)));
+        let points: Vec<Vector> = self.side_nodes(side).map(|node| self.point(node)).collect();
+        let shares = snapback_elements::facet_shares(self.side_shape(side), &points);
         let thickness = self.part(side.cell).solid.thickness();
-        self.side_nodes(side).enumerate().map(move |(corner, node)| {
-            (node, shares.measures[corner] * thickness, shares.normals[corner] * thickness.copysign(outward))
+        // The centroid would not tell inside from outside: that of a thin, curved cell lies beyond its side.
+        let outward = if self.is_positive(side.cell) == Some(true) { thickness } else { -thickness };
+        self.side_nodes(side).enumerate().map(move |(place, node)| {
+            (node, shares.measures[place] * thickness, shares.normals[place] * outward)
         })
     }
 

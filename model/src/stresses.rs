@@ -61,9 +61,15 @@ impl Survey {
         let mut chunks = Vec::new();
         for block in &body.blocks {
             let firsts = block.cells.clone().into_par_iter().step_by(CHUNK);
-            with_geometry!(block.shape, |G, N| chunks.par_extend(
-                firsts.map(|first| Self::of_chunk::<G, N>(body, cracks, displacements, block, first))
-            ));
+            chunks.par_extend(firsts.map(|first| {
+                with_geometry!(block.shape, |G, N| Self::of_chunk::<G, N>(
+                    body,
+                    cracks,
+                    displacements,
+                    block,
+                    first
+                ))
+            }));
         }
         chunks.into_iter().fold(Self::default(), |mut all, chunk| {
             all.energy += chunk.energy;
@@ -73,6 +79,7 @@ impl Survey {
         })
     }
 
+    #[inline(never)]
     fn of_chunk<G: Geometry<N>, const N: usize>(
         body: &Body,
         cracks: &Cracks,

@@ -18,5 +18,6 @@ mod reuse;
 mod run;
 mod sandbox;
 mod settings;
+mod shapes;
 mod threads;
 mod verify;

@@ -20,9 +20,13 @@ fn moduli(dimension: usize) -> Moduli {
     Elastic::new(YOUNG, POISSON).unwrap().moduli((dimension == 2).then_some(Plane::Stress))
 }
 
-/// Eight vectors with components within `size` of zero: one for each node of any cell.
+/// A vector with components within `size` of zero.
+fn vector(size: f64) -> impl Strategy<Value = Vector> {
+    prop::array::uniform3(-size..size).prop_map(Vector::from)
+}
+
 fn vectors(size: f64) -> impl Strategy<Value = [Vector; 8]> {
-    prop::array::uniform8(prop::array::uniform3(-size..size).prop_map(Vector::from))
+    prop::array::uniform8(vector(size))
 }
 
 fn flatten(vector: Vector, dimension: usize) -> Vector {

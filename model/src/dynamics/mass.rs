@@ -16,6 +16,9 @@ pub(super) struct Mass {
 
 impl Mass {
     pub fn new(body: &Body, assembler: &Assembler, kind: MassMatrix) -> Self {
+        if kind == MassMatrix::Lumped && body.blocks.iter().any(|block| block.shape.is_quadratic()) {
+            return Self { diagonal: lump_solids(body), consistent: None };
+        }
         let mut matrix = Matrix::zeros(assembler.pattern());
         match &body.network {
             Some(network) => add_links(body, network, assembler, &mut matrix),
@@ -78,10 +81,20 @@ fn add_solids(body: &Body, assembler: &Assembler, matrix: &mut Matrix) {
     for block in &body.blocks {
         let part = &body.parts[block.part];
         let density = part.density.expect(CHECKED);
-        with_geometry!(block.shape, |G, N| {
-            assembler.assemble(block.cells.clone(), matrix, |cell, local| {
-                part.solid.mass::<G, N>(&body.corners(cell), density, local);
-            });
+        assembler.assemble(block.cells.clone(), matrix, |cell, local| {
+            with_geometry!(block.shape, |G, N| part.solid.mass::<G, N>(&body.corners(cell), density, local));
         });
     }
+}
+
+/// The sums of the rows would give the corners of quadratic cells no mass, or less.
+fn lump_solids(body: &Body) -> Vec<f64> {
+    let mut masses = vec![0.0; body.unknown_count()];
+    for cell in 0..body.cell_count() as u32 {
+        let density = body.part(cell).density.expect(CHECKED);
+        body.visit_volume_shares(cell, true, &mut |node, volume| {
+            masses[body.unknowns(node)].iter_mut().for_each(|mass| *mass += density * volume);
+        });
+    }
+    masses
 }

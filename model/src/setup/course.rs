@@ -84,6 +84,9 @@ pub(super) fn course(
             part.material
         )));
     }
+    let natural_mass = if scheme == Scheme::Explicit { MassMatrix::Lumped } else { MassMatrix::Consistent };
+    let mass = given.mass.unwrap_or(natural_mass);
+    loading.is_lumped = mass == MassMatrix::Lumped;
     let mut loads: Vec<TimedLoad> = Vec::new();
     let mut movers: Vec<Option<(usize, bool, f64)>> = vec![None; supported.len()];
     for (index, load) in given.loads.iter().enumerate() {
@@ -127,11 +130,10 @@ pub(super) fn course(
         initial_displacements.extend(displacements);
         initial_velocities.extend(velocities);
     }
-    let natural_mass = if scheme == Scheme::Explicit { MassMatrix::Lumped } else { MassMatrix::Consistent };
     Ok(Course {
         schedule: Schedule { scheme, time_step: given.time_step, end },
         stable_step: f64::NAN,
-        mass: given.mass.unwrap_or(natural_mass),
+        mass,
         loads,
         initial_displacements,
         initial_velocities,

@@ -4,7 +4,7 @@ use snapback_materials::tensor::Vector;
 
 use super::regions::{Region, Regions};
 use super::{check_dof, vector};
-use crate::body::{Body, Share, Side, with_geometry};
+use crate::body::{Body, Share, Side};
 use crate::description::{Dof, Load, Support};
 use crate::error::{InputError, Key};
 
@@ -26,6 +26,8 @@ pub(crate) struct Loading {
     /// The unknowns that move, ascending, and how far.
     pub motions: Vec<(u32, f64)>,
     pub grips: Grips,
+    /// Whether weight acts where a lumped mass is, so that a free body falls without straining.
+    pub is_lumped: bool,
 }
 
 impl Grips {
@@ -102,7 +104,7 @@ impl Loading {
     }
 
     pub(super) fn none(grips: Grips) -> Self {
-        Self { forces: vec![0.0; grips.held.len()], motions: Vec::new(), grips }
+        Self { forces: vec![0.0; grips.held.len()], motions: Vec::new(), grips, is_lumped: false }
     }
 
     /// Adds the forces and grips of one load, and enters what it prescribes in `motions`.
@@ -207,11 +209,8 @@ impl Loading {
                 densities[cell as usize] = density;
                 continue;
             }
-            with_geometry!(body.block(cell).shape, |G, N| {
-                let volumes = part.solid.volume_shares::<G, N>(&body.corners(cell as usize));
-                for (&node, volume) in body.mesh.nodes(cell).iter().zip(volumes) {
-                    body.add_at_node(&mut self.forces, node, &(density * volume * gravity));
-                }
+            body.visit_volume_shares(cell, self.is_lumped, &mut |node, volume| {
+                body.add_at_node(&mut self.forces, node, &(density * volume * gravity));
             });
         }
         if let Some(network) = &body.network {

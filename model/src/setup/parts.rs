@@ -1,21 +1,17 @@
-//! Which part each cell has, and whether the cells are sound.
+//! Which part each cell has, and whether its element can take it.
 
 use indexmap::IndexMap;
-use rayon::prelude::*;
-use snapback_elements::Geometry;
 use snapback_materials::tensor::Vector;
 use snapback_mesh::{Mesh, Shape};
 
+use super::cells::check_cells;
 use super::kinds::part;
 use super::materials::Material;
 use super::sets::Sets;
-use crate::body::{Body, Part, SOLID_SHAPES, with_geometry};
+use crate::body::{Body, Part, SOLID_SHAPES};
 use crate::description::{Description, Element};
 use crate::error::{InputError, Key, suggest};
 use crate::network::Network;
-
-/// A cell whose volume is below this share of the cube on its longest edge is flat.
-const FLAT: f64 = 1e-12;
 
 pub(crate) fn check_space(mesh: &Mesh, description: &Description) -> Result<(), InputError> {
     let key = Key::new("space");
@@ -120,44 +116,32 @@ fn check_shape(key: &Key, mesh: &Mesh, cell: u32, element: Element, part: &Part)
         Element::Bar | Element::Beam => &[Shape::Line2],
     };
     if !shapes.contains(&shape) {
-        let (name, known) =
-            (element.name(), Vec::from_iter(shapes.iter().map(|shape| shape.name())).join(", "));
+        let (name, simplex) = (element.name(), simplex(shape));
         return refuse(format!(
-            "but a {name} must be one of {known}; mesh with first-order cells of those shapes"
+            "which a {name} cannot take; mesh this part with {simplex}{}",
+            gmsh_cure(shape)
         ));
     }
     if part.crack.is_some() && !matches!(shape, Shape::Tri3 | Shape::Tet4) {
         return refuse(format!(
-            "which cannot crack; mesh this part with tri3 or tet4, or remove `crack` from the material `{}`",
+            "which cannot crack; mesh this part with {}{}, or remove `crack` from the material `{}`",
+            simplex(shape),
+            gmsh_cure(shape),
             part.material
         ));
     }
     Ok(())
 }
 
-fn check_cells(body: &Body) -> Result<(), InputError> {
-    for block in body.blocks.iter().filter(|block| block.shape != Shape::Line2) {
-        let unsound = with_geometry!(block.shape, |G, N| {
-            block.cells.clone().into_par_iter().find_first(|&cell| !is_sound::<G, N>(&body.corners(cell)))
-        });
-        if let Some(cell) = unsound {
-            let cell = body.show_cell(cell as u32);
-            return Err(Key::new("mesh").error(format!(
-                "{cell} is flat or folded over itself; check the order of its nodes, or mesh again"
-            )));
-        }
-    }
-    Ok(())
+/// The shape of the same dimension that every element takes, and that can crack.
+fn simplex(shape: Shape) -> Shape {
+    [Shape::Point1, Shape::Line2, Shape::Tri3, Shape::Tet4][shape.dimension()]
 }
 
-/// The nodes may run either way round, but the same way at every quadrature point.
-fn is_sound<G: Geometry<N>, const N: usize>(corners: &[Vector; N]) -> bool {
-    let reach = corners.iter().map(|corner| (corner - corners[0]).norm()).fold(0.0, f64::max);
-    let least = FLAT * reach.powi(G::DIMENSION as i32);
-    let (mut forward, mut backward) = (true, true);
-    G::integrate(corners, |point| {
-        forward &= point.measure > least;
-        backward &= point.measure < -least;
-    });
-    forward || backward
+fn gmsh_cure(shape: Shape) -> &'static str {
+    match (shape.is_quadratic(), shape.corner_count() > shape.dimension() + 1) {
+        (true, true) => " (in Gmsh: `-order 1`, and no `Recombine`)",
+        (true, false) => " (in Gmsh: `-order 1`)",
+        (false, _) => " (in Gmsh: no `Recombine`)",
+    }
 }

@@ -63,16 +63,23 @@ impl Regions<'_> {
         for &face in
             set.members.cells.iter().filter(|&&cell| user.shape(cell).dimension() + 1 == body.dimension)
         {
-            let corners = user.nodes(face).iter().map(in_body).collect::<Result<Vec<u32>, _>>()?;
-            let matches = |&side: &Side| {
-                let mut nodes = body.side_nodes(side);
-                nodes.clone().count() == corners.len() && nodes.all(|node| corners.contains(&node))
-            };
-            region.faces.push(body.sides_at(corners[0]).find(matches).ok_or_else(|| {
-                key.error(format!(
-                    "cell {} of the set `{name}` is not a side of any solid cell; mesh the two together",
-                    user.cell_label(face)
-                ))
+            let nodes = user.nodes(face).iter().map(in_body).collect::<Result<Vec<u32>, _>>()?;
+            let holds =
+                |side, nodes: &[u32]| nodes.iter().all(|&node| body.side_nodes(side).any(|own| own == node));
+            let matches =
+                |&side: &Side| holds(side, &nodes) && body.side_nodes(side).all(|node| nodes.contains(&node));
+            region.faces.push(body.sides_at(nodes[0]).find(matches).ok_or_else(|| {
+                let (label, shape) = (user.cell_label(face), user.shape(face));
+                let beneath = body.sides_at(nodes[0]).find(|&side| holds(side, &nodes[..shape.corner_count()]));
+                key.error(match beneath.map(|side| body.side_shape(side)).filter(|&side| side != shape) {
+                    Some(side) => format!(
+                        "cell {label} of the set `{name}` is a {shape}, but the side that it lies on is a {side}; \
+                         give it the nodes of that side"
+                    ),
+                    None => format!(
+                        "cell {label} of the set `{name}` is not a side of any solid cell; mesh the two together"
+                    ),
+                })
             })?);
         }
         Ok(region)
