@@ -23,6 +23,7 @@ impl Error {
     pub fn of_analysis(error: &RunError, file: &ModelFile) -> Self {
         match error {
             RunError::Input(mistake) => file.explain(mistake).into(),
+            RunError::Exposed(mistake) => Self::Stopped(file.explain(mistake).to_string()),
             RunError::Memory { .. } => Self::Resource(error.to_string()),
             _ => Self::Stopped(error.to_string()),
         }

@@ -10,6 +10,7 @@ use snapback_mesh::voronoi::Tessellation;
 use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
 
 use crate::description::{Dof, LatticeLink, LatticeMass, Scatter};
+use crate::error::show_point;
 use crate::network::Network;
 use crate::scatter::strength_factors;
 
@@ -417,9 +418,7 @@ impl Body {
 
     /// A point as messages show it.
     pub fn show(&self, point: &Vector) -> String {
-        let shown = |value: f64| format!("{:.4e}", value).parse::<f64>().unwrap_or(value).to_string();
-        let coordinates: Vec<String> = point.iter().take(self.dimension).map(|&value| shown(value)).collect();
-        format!("({})", coordinates.join(", "))
+        show_point(&point.as_slice()[..self.dimension])
     }
 
     pub fn show_node(&self, node: u32) -> String {

@@ -4,6 +4,7 @@ use snapback_solver_core::Profile;
 
 use crate::crack_path::{BROKEN, Piece};
 use crate::cracks::CutCell;
+use crate::error::InputError;
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::network::NetworkState;
@@ -60,6 +61,14 @@ pub(crate) trait Condition {
 
     /// The cells or links that are part of a crack.
     fn broken(&self) -> Vec<Piece>;
+
+    /// The cell or link that was the last to soften, and so the tip of a crack, in words.
+    fn newest_damage(&self) -> Option<String>;
+
+    /// The mistake in the model for which a step has been refused.
+    fn mistake(&self) -> Option<&InputError> {
+        None
+    }
 }
 
 fn is_new(known: &mut Vec<usize>, crack: usize) -> bool {
@@ -106,6 +115,14 @@ impl Condition for State<'_> {
         };
         self.cracks.cells.iter().filter(|cut| cut.damage() >= BROKEN).map(piece).collect()
     }
+
+    fn newest_damage(&self) -> Option<String> {
+        self.cracks.cells.iter().rfind(|cut| cut.has_opened()).map(|cut| self.model.body.show_cell(cut.cell))
+    }
+
+    fn mistake(&self) -> Option<&InputError> {
+        self.mistake.as_ref()
+    }
 }
 
 impl Condition for NetworkState<'_> {
@@ -135,5 +152,9 @@ impl Condition for NetworkState<'_> {
 
     fn broken(&self) -> Vec<Piece> {
         self.joints.broken(&self.model.body)
+    }
+
+    fn newest_damage(&self) -> Option<String> {
+        self.joints.softened().last().map(|(link, _)| self.joints.network.show_link(&self.model.body, link))
     }
 }

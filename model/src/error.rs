@@ -67,6 +67,16 @@ pub enum RunError {
     /// The analysis cannot reach its stop condition. The text says where, why and what to try.
     #[error("{0}")]
     Stopped(String),
+    /// The analysis has stopped at a mistake in the model that only the path of a crack could show.
+    #[error("{0}")]
+    Exposed(InputError),
+}
+
+/// A point as messages show it.
+pub(crate) fn show_point(point: &[f64]) -> String {
+    let shown = |value: f64| format!("{:.4e}", value).parse::<f64>().unwrap_or(value).to_string();
+    let coordinates: Vec<String> = point.iter().map(|&value| shown(value)).collect();
+    format!("({})", coordinates.join(", "))
 }
 
 /// The end of a message about an unknown name: the nearest valid one, or else the list.

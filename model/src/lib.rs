@@ -12,6 +12,7 @@ mod engine;
 mod equations;
 mod error;
 mod ledger;
+mod mechanism;
 mod model;
 mod network;
 mod results;
@@ -19,6 +20,7 @@ mod scatter;
 mod setup;
 mod simulation;
 mod stiffness;
+mod stop;
 mod stresses;
 mod structure;
 

@@ -12,6 +12,7 @@ use crate::setup::monitors::Monitor;
 use crate::setup::parts::{build_body, check_space};
 use crate::setup::regions::Regions;
 use crate::setup::sets::Sets;
+use crate::setup::sizes;
 use crate::setup::stages::{Stage, build_stages};
 use crate::stiffness::{analyse, assembler, explain, size};
 
@@ -111,7 +112,10 @@ impl Model {
     /// What the user should know of a model that runs all the same.
     pub fn warnings(&self) -> Vec<String> {
         let gripped = &self.stages[self.stages.len() - 1].loading.grips.nodes;
-        self.body.network.iter().flat_map(|network| network.warnings(&self.body, gripped)).collect()
+        match &self.body.network {
+            Some(network) => network.warnings(&self.body, gripped),
+            None => sizes::warnings(&self.body),
+        }
     }
 
     /// The number of stages.

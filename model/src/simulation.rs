@@ -1,16 +1,18 @@
 //! A run of a model: its stages in turn, one step at a time.
 
-use snapback_continuation::{Control, StepKind, Stop};
+use snapback_continuation::{StepKind, Stop};
 use snapback_solver_core::Profile;
 
 use crate::condition::Legacy;
 use crate::crack_path::Breakage;
 use crate::engine::{self, Engine, Status, Stride};
 use crate::error::RunError;
+use crate::mechanism::check_later_stage;
 use crate::model::Model;
 use crate::results::{Energy, Event, Fields, Step};
 use crate::setup::monitors::Monitor;
 use crate::stiffness::Stiffness;
+use crate::stop;
 
 /// A model on its way along its equilibrium path, or through time.
 pub struct Simulation<'m> {
@@ -50,6 +52,7 @@ struct Earlier {
 impl<'m> Simulation<'m> {
     /// Assembles the intact body, and prepares the first stage.
     pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
+        check_later_stage(model, profile)?;
         Ok(Self {
             model,
             profile: profile.clone(),
@@ -173,7 +176,10 @@ impl<'m> Simulation<'m> {
         (self.earlier.time, self.earlier.time_steps) = (self.time, self.time_steps());
         let remains = Err(Remains { fields: self.fields(), cracks: self.crack_count() });
         let Ok(mut engine) = std::mem::replace(&mut self.engine, remains) else { return Ok(0) };
-        let refuse = |cause: String| RunError::Stopped(format!("stage {number} could not start: {cause}"));
+        let (step, place) = (self.step - 1, stop::farthest_moved(&self.model.body, engine.condition()));
+        let refuse = |cause: String| {
+            RunError::Stopped(format!("stage {number} could not start after step {step}, {place}: {cause}"))
+        };
         let solves = if stage.course.is_none() { engine.come_to_rest() } else { Ok(0) }.map_err(|stop| {
             refuse(format!("{stop}; support every piece that carries a load, or make this a stage in time"))
         })?;
@@ -249,28 +255,7 @@ impl<'m> Simulation<'m> {
     }
 
     fn explain_stop(&self, stop: &Stop) -> RunError {
-        let Status { load_factor, is_preloaded, motion, .. } = self.status();
-        let cure = match stop {
-            Stop::NoEquilibrium(_) if motion.is_some() => {
-                "; use control = \"explicit\", which solves no equations"
-            }
-            Stop::NoEquilibrium(_) if self.model.stages[self.stage].control != Control::Auto => {
-                "; control = \"load\" cannot pass a peak of the load factor, so remove `control` and `steps`"
-            }
-            Stop::NoEquilibrium(_) if is_preloaded => {
-                "; the cracked body may no longer carry the forces of the earlier stages, so end this one sooner"
-            }
-            Stop::NoEquilibrium(_) => "; look at the last step's cracks, and refine the mesh where they end",
-            Stop::Unreachable | Stop::TooManySteps | Stop::OutOfTime(_) => {
-                "; check `until`, and the signs of the loads and monitors"
-            }
-            Stop::Collapsed => "; to end at failure, write until = { load_drop = 0.99 }",
-            _ => "",
-        };
-        let place = match motion {
-            Some(motion) => format!("a time of {:.6e} from its start", motion.time),
-            None => format!("a load factor of {load_factor:.6e}"),
-        };
-        RunError::Stopped(format!("stage {} stopped at {place}: {stop}{cure}", self.stage + 1))
+        let Ok(engine) = &self.engine else { unreachable!("only an engine stops") };
+        stop::explain(self.model, engine.as_ref(), (self.stage, self.step), stop)
     }
 }

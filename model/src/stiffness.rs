@@ -10,6 +10,7 @@ use snapback_solver_core::{
 use crate::body::{Body, with_geometry};
 use crate::dynamics::Course;
 use crate::error::{Key, RunError};
+use crate::mechanism::free_to_move;
 use crate::model::Model;
 use crate::results::Size;
 
@@ -112,14 +113,7 @@ pub(crate) fn assemble(body: &Body, assembler: &Assembler, matrix: &mut Matrix) 
 /// Says in the user's terms why the intact body could not be solved.
 pub(crate) fn explain(body: &Body, error: &SolveError) -> RunError {
     match *error {
-        SolveError::Singular { unknown } => {
-            let (node, dof) = body.node_and_dof(unknown);
-            let (node, dof) = (body.show_node(node), dof.name());
-            RunError::Input(Key::new("supports").error(format!(
-                "the body is free to move: nothing resists `{dof}` of {node}; add a support, or join the \
-                 pieces of the mesh if they only touch"
-            )))
-        }
+        SolveError::Singular { unknown } => free_to_move(body, unknown).into(),
         SolveError::OutOfMemory { bytes } => {
             RunError::Memory { needed: bytes, available: available_memory_bytes().unwrap_or(0) }
         }

@@ -9,6 +9,7 @@ pub(crate) mod monitors;
 pub(crate) mod parts;
 pub(crate) mod regions;
 pub(crate) mod sets;
+pub(crate) mod sizes;
 pub(crate) mod stages;
 
 use snapback_materials::tensor::Vector;

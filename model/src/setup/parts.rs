@@ -10,7 +10,7 @@ use super::materials::Material;
 use super::sets::Sets;
 use crate::body::{Body, Part, SOLID_SHAPES};
 use crate::description::{Description, Element};
-use crate::error::{InputError, Key, suggest};
+use crate::error::{InputError, Key, show_point, suggest};
 use crate::network::Network;
 
 pub(crate) fn check_space(mesh: &Mesh, description: &Description) -> Result<(), InputError> {
@@ -44,6 +44,10 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
         .map(|(name, given)| Ok((name.as_str(), Material::new(name, given)?)))
         .collect::<Result<IndexMap<_, _>, InputError>>()?;
 
+    let show = |cell: u32| {
+        let place = show_point(&mesh.centroid(cell)[..description.space.dimension()]);
+        format!("cell {} at {place}", mesh.cell_label(cell))
+    };
     let (mut parts, mut part_of) = (Vec::new(), vec![None; mesh.cell_count()]);
     for (index, given) in description.parts.iter().enumerate() {
         let key = Key::new("parts").at(index);
@@ -64,9 +68,9 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
         for &cell in cells {
             check_shape(&key, mesh, cell, given.element, &part)?;
             if let Some(other) = part_of[cell as usize].replace(index) {
-                let (label, name) = (mesh.cell_label(cell), &description.parts[other].on);
+                let (cell, name) = (show(cell), &description.parts[other].on);
                 return Err(key.error(format!(
-                    "cell {label} is also in the part on `{name}`; every cell needs exactly one part"
+                    "{cell} is also in the part on `{name}`; every cell needs exactly one part"
                 )));
             }
         }
@@ -74,9 +78,11 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
     }
 
     let with_part = |&cell: &u32| {
-        let label = mesh.cell_label(cell);
         let missing = || {
-            Key::new("parts").error(format!("cell {label} is in no part; add a part on a set that holds it"))
+            let holder = mesh.sets().iter().find(|(_, set)| set.cells.contains(&cell));
+            let example = holder.map_or(String::new(), |(name, _)| format!(", such as `{name}`"));
+            let message = format!("{} is in no part; add a part on a set that holds it{example}", show(cell));
+            Key::new("parts").error(message)
         };
         Ok((cell, part_of[cell as usize].ok_or_else(missing)?))
     };

@@ -10,7 +10,7 @@ use snapback_solver_core::{Analysis, Matrix, Profile, SolveError, release_freed_
 
 use crate::cracks::{Cracks, Front, Starts};
 use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
-use crate::error::RunError;
+use crate::error::{InputError, RunError};
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::setup::stages::Stage;
@@ -38,6 +38,8 @@ pub(crate) struct State<'m> {
     force_scale: f64,
     /// The largest entry of the stiffness.
     stiffness_scale: f64,
+    /// Set when it ends the run.
+    pub mistake: Option<InputError>,
 }
 
 /// The body under the loads of one stage.
@@ -80,6 +82,7 @@ impl<'m> State<'m> {
             survey: None,
             force_scale: 0.0,
             stiffness_scale: 0.0,
+            mistake: None,
         }
     }
 

@@ -7,6 +7,7 @@ use snapback_solver_core::Phase;
 use super::{State, Structure};
 use crate::cracks::{Cracks, CutCell, Scene};
 use crate::equations::{Whole, failure};
+use crate::setup::sizes::too_large;
 use crate::stresses::Survey;
 
 /// The residual that counts as equilibrium, over the largest external forces so far.
@@ -224,19 +225,12 @@ impl Structure<'_> {
 }
 
 impl State<'_> {
-    pub(super) fn refuse_brittle_cells(&self) -> Result<(), Failure> {
+    pub(super) fn refuse_brittle_cells(&mut self) -> Result<(), Failure> {
         let opens = |cut: &&CutCell| cut.trial.crack.state.largest_opening > 0.0;
         let mut opening = self.cracks.cells.iter().filter(opens);
         let Some(cut) = opening.find(|cut| cut.element.brittleness(&cut.law) >= 1.0) else { return Ok(()) };
-        let body = &self.model.body;
-        let size = cut.simplex.size();
-        Err(Failure::Fatal(format!(
-            "{} is too large for the softening of the material `{}`, and would release more than the fracture \
-             energy; refine the mesh there from a size of {size:.3e} to well under {:.3e}",
-            body.show_cell(cut.cell),
-            body.part(cut.cell).material,
-            size / cut.element.brittleness(&cut.law),
-        )))
+        let mistake = self.mistake.insert(too_large(&self.model.body, cut));
+        Err(Failure::Fatal(mistake.message.clone()))
     }
 }
 

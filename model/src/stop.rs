@@ -1,0 +1,66 @@
+//! The words for a run that cannot go on: where, why and what to try.
+
+use snapback_continuation::{Control, Stop};
+
+use crate::body::Body;
+use crate::condition::Condition;
+use crate::engine::{Engine, Status};
+use crate::error::RunError;
+use crate::model::Model;
+
+/// `stage` counts from 0, and `step` is the one that was being taken.
+pub(crate) fn explain(
+    model: &Model,
+    engine: &dyn Engine,
+    (stage, step): (usize, usize),
+    stop: &Stop,
+) -> RunError {
+    let (Status { load_factor, is_preloaded, motion, .. }, condition) = (engine.status(), engine.condition());
+    let moment = match motion {
+        Some(motion) => format!("a time of {:.6e} from its start", motion.time),
+        None => format!("a load factor of {load_factor:.6e}"),
+    };
+    let when = format!("stage {} stopped in step {step}, at {moment}", stage + 1);
+    if let Some(mistake) = condition.mistake() {
+        return RunError::Exposed(mistake.key.error(format!("{when}: {}", mistake.message)));
+    }
+    let damage = condition.newest_damage();
+    let cure = match stop {
+        Stop::NoEquilibrium(_) if motion.is_some() => {
+            "; use control = \"explicit\", which solves no equations"
+        }
+        Stop::NoEquilibrium(_) if model.stages[stage].control != Control::Auto => {
+            "; control = \"load\" cannot pass a peak of the load factor, so remove `control` and `steps`"
+        }
+        Stop::NoEquilibrium(_) if is_preloaded => {
+            "; the cracked body may no longer carry the forces of the earlier stages, so end this one sooner"
+        }
+        Stop::NoEquilibrium(_) if damage.is_none() => {
+            "; check the units of the moduli and loads, and the mesh where the stress is highest"
+        }
+        Stop::NoEquilibrium(_) if model.body.network.is_some() => {
+            "; use shorter links there, or follow the failure in time with control = \"explicit\""
+        }
+        Stop::NoEquilibrium(_) => "; look at the last step's cracks, and refine the mesh where they end",
+        Stop::Unreachable | Stop::TooManySteps | Stop::OutOfTime(_) => {
+            "; check `until`, and the signs of the loads and monitors"
+        }
+        Stop::Collapsed => "; to end at failure, write until = { load_drop = 0.99 }",
+        _ => "",
+    };
+    let place = match damage {
+        Some(place) => format!("with the newest damage in {place}"),
+        None => farthest_moved(&model.body, condition),
+    };
+    RunError::Stopped(format!("{when}, {place}: {stop}{cure}"))
+}
+
+/// The place to look at where there is no crack, or where a piece has come loose.
+pub(crate) fn farthest_moved(body: &Body, condition: &dyn Condition) -> String {
+    let distance = |node: &u32| body.at_node(&condition.accounts().0.displacements, *node).amax();
+    let farthest = (0..body.node_count() as u32).max_by(|a, b| distance(a).total_cmp(&distance(b)));
+    match farthest.filter(|node| distance(node) != 0.0) {
+        Some(node) => format!("with the largest motion at {}", body.show_node(node)),
+        None => "before any node had moved".to_owned(),
+    }
+}
