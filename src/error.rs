@@ -1,6 +1,6 @@
 //! Why a command failed, sorted by what the user has to do about it.
 
-use snapback_io::{ModelFile, ModelFileError, WriteError};
+use snapback_io::{ModelFile, ModelFileError, ResultsError, WriteError};
 use snapback_model::RunError;
 
 /// A failure, with a message that gives the cause and the cure.
@@ -45,6 +45,15 @@ impl From<ModelFileError> for Error {
             Self::Resource(error.to_string())
         } else {
             Self::Input(error.to_string())
+        }
+    }
+}
+
+impl From<ResultsError> for Error {
+    fn from(error: ResultsError) -> Self {
+        match error {
+            ResultsError::Write(error) => error.into(),
+            _ => Self::Input(error.to_string()),
         }
     }
 }

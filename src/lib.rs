@@ -24,7 +24,7 @@ mod trace;
 
 pub use error::Error;
 pub use run::{Outcome, RunOptions, run};
-pub use snapback_io::{History, Status, Summary};
+pub use snapback_io::{History, Report, ResultsError, Status, Summary};
 pub use snapback_model::{Fields, Model, Step};
 pub use snapback_solver_core::{Phase, Profile};
 pub use threads::with_threads;

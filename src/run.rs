@@ -4,7 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use snapback_io::{History, ModelFile, ResultsFolder, Status, Summary, WriteError, write_matrix};
+use snapback_io::{
+    History, ModelFile, Report, ResultsError, ResultsFolder, Status, Summary, WriteError, write_matrix,
+    write_report,
+};
 use snapback_model::{Fields, Model, RunError, Simulation, Step};
 use snapback_solver_core::{Phase, Profile};
 
@@ -48,6 +51,8 @@ pub struct Outcome {
     pub profile: Profile,
     /// Where the results are.
     pub folder: PathBuf,
+    /// `report.html`. The other results are whole even if it could not be written.
+    pub report: Result<Report, ResultsError>,
 }
 
 /// Runs a model file and writes its results. `observer` sees each converged step once it is in the history.
@@ -118,6 +123,7 @@ impl Run<'_> {
             Err(error) => (Status::Stopped, error.to_string()),
         };
         let written = results.write_summary(&summary);
+        let report = write_report(&folder, None);
         if let Err(error @ (Error::Input(_) | Error::Resource(_))) = ending {
             return Err(error);
         }
@@ -125,7 +131,7 @@ impl Run<'_> {
         if self.options.trace {
             results.write_trace(&Trace::new(&self.profile))?;
         }
-        Ok(Outcome { summary, history: self.history, fields, profile: self.profile, folder })
+        Ok(Outcome { summary, history: self.history, fields, profile: self.profile, folder, report })
     }
 
     fn create(&self, folder: &Path) -> Result<ResultsFolder, WriteError> {
@@ -142,6 +148,7 @@ impl Run<'_> {
         let frames = (!self.options.skip_fields).then(|| self.file.frames());
         let results = ResultsFolder::create(folder, self.file.model(), frames)?;
         results.write_summary(&self.summary())?;
+        self.file.measured().map_or(Ok(()), |measured| measured.keep_in(folder))?;
         Ok(results)
     }
 

@@ -12,6 +12,7 @@
 //! Neither paper has the twist of a tetrahedron that is split two nodes from two. Without it a crack that
 //! opens like a hinge shears those cells and locks.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_materials::tensor::{Moduli, Vector, Voigt, symmetric_product};
 use snapback_materials::{
@@ -39,7 +40,7 @@ const STEEPEST_SLIDING: f64 = 0.2;
 const TWIST_RADIUS: f64 = 0.3;
 
 /// How an element balances its stress against the traction of its crack.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum CrackFormulation {

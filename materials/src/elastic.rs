@@ -1,12 +1,13 @@
 //! Isotropic linear elasticity, in 3D and in its two plane forms.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::parameter::{ParameterError, positive, require};
 use crate::tensor::Moduli;
 
 /// What vanishes out of the plane in a 2D model.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Plane {

@@ -1,8 +1,10 @@
 //! The commands as a user types them.
 
+mod browser;
 mod dynamics;
 mod elasticity;
 mod example;
+mod export;
 mod factor;
 mod fields;
 mod folder;
@@ -15,9 +17,11 @@ mod mesh;
 mod mistakes;
 mod mutations;
 mod path;
+mod report;
 mod reuse;
 mod run;
 mod sandbox;
+mod schema;
 mod settings;
 mod shapes;
 mod stops;

@@ -8,7 +8,10 @@ use crate::sandbox::{OVERLOAD, PLATE, STRIP, Sandbox, assert_close, assert_says,
 fn the_history_has_a_row_for_each_step() {
     let sandbox = Sandbox::with_model(PLATE);
     sandbox.run(0, &[]);
-    assert_eq!(sandbox.list("model.results"), ["history.csv", "results.vtkhdf", "summary.json"]);
+    assert_eq!(
+        sandbox.list("model.results"),
+        ["history.csv", "report.html", "results.vtkhdf", "summary.json"]
+    );
     assert_eq!(
         sandbox.read("model.results/history.csv").lines().next().unwrap(),
         "step,stage,time,load_factor,force,displacement,contraction,external_work,stored_energy,\

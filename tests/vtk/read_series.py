@@ -1,4 +1,4 @@
-"""Reads every step of a VTKHDF series with VTK's own reader, and prints it as JSON.
+"""Reads every step of a VTKHDF or PVD series with VTK's own reader, and prints it as JSON.
 
     python read_series.py FILE
 
@@ -19,7 +19,9 @@ import argparse
 import json
 import math
 import sys
+from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from vtkmodules.vtkCommonCore import (
     vtkCommand,
@@ -33,6 +35,7 @@ from vtkmodules.vtkCommonDataModel import vtkFieldData, vtkUnstructuredGrid
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOHDF import vtkHDFReader
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 
 def rows(array: vtkDataArray) -> list[Any]:
@@ -77,7 +80,11 @@ def read_step(reader: vtkHDFReader, time: float | None) -> dict[str, Any]:
         reader.Update()
     else:
         reader.UpdateTimeStep(time)
-    grid = reader.GetOutputDataObject(0)
+    return describe(reader.GetOutputDataObject(0), time)
+
+
+def describe(grid: vtkUnstructuredGrid, time: float | None) -> dict[str, Any]:
+    """One step of the output."""
     cells = range(grid.GetNumberOfCells())
     return {
         "time": time,
@@ -90,14 +97,8 @@ def read_step(reader: vtkHDFReader, time: float | None) -> dict[str, Any]:
     }
 
 
-def main() -> None:
-    """Prints the series that the command line names."""
-    parser = argparse.ArgumentParser(description="Print a VTKHDF series as JSON.")
-    parser.add_argument("file")
-    path = parser.parse_args().file
-
-    complaints = vtkStringOutputWindow()
-    vtkOutputWindow.SetInstance(complaints)
+def read_vtkhdf(path: str) -> list[dict[str, Any]]:
+    """Every step of a VTKHDF file."""
     reader = vtkHDFReader()
     reader.SetFileName(path)
     reader.UpdateInformation()
@@ -106,7 +107,29 @@ def main() -> None:
     times = (
         reader.GetOutputInformation(0).Get(key) or [None] * reader.GetNumberOfSteps()
     )
-    steps = [read_step(reader, time) for time in times]
+    return [read_step(reader, time) for time in times]
+
+
+def read_pvd(path: Path) -> list[dict[str, Any]]:
+    """Every VTU file that a PVD file lists. Only ParaView has a reader for the list."""
+    steps = []
+    for entry in ElementTree.parse(path).findall("Collection/DataSet"):
+        reader = vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(path.parent / entry.attrib["file"]))
+        reader.Update()
+        steps.append(describe(reader.GetOutput(), float(entry.attrib["timestep"])))
+    return steps
+
+
+def main() -> None:
+    """Prints the series that the command line names."""
+    parser = argparse.ArgumentParser(description="Print a series as JSON.")
+    parser.add_argument("file")
+    path = parser.parse_args().file
+
+    complaints = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(complaints)
+    steps = read_pvd(Path(path)) if path.endswith(".pvd") else read_vtkhdf(path)
     if complaints.GetOutput():
         sys.exit(f"VTK cannot read {path}:\n{complaints.GetOutput()}")
     print(json.dumps({"vtk": vtkVersion.GetVTKVersion(), "steps": steps}))

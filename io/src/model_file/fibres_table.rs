@@ -1,5 +1,6 @@
 //! The `mesh.fibres` table: a planar network of random fibres.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_mesh::Mesh;
 use snapback_mesh::generate::{Amount, Corners, FibreNetwork, Side};
@@ -7,20 +8,27 @@ use snapback_mesh::generate::{Amount, Corners, FibreNetwork, Side};
 use super::mesh_table::DEFAULT_SEED;
 use super::mistake::Mistake;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct FibresTable {
+    /// The lowest and the highest corner of the sheet.
     #[serde(rename = "box")]
     corners: Corners,
+    /// The length of a fibre.
     length: f64,
+    /// The mean number of fibres whose centre is in the box.
     count: Option<u64>,
+    /// Instead of `count`: the length of fibre per area.
     density: Option<f64>,
+    /// Chooses among the possible networks. Default: 1.
     seed: Option<u64>,
+    /// Divides longer stretches between crossings into equal cells.
     longest_element: Option<f64>,
+    /// The sides that are held, each of which becomes a set. Default: left and right.
     grips: Option<Vec<Grip>>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Grip {
     Left,

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_mesh::{Mesh, Shape};
 use snapback_model::suggest;
@@ -48,21 +49,30 @@ impl<'a> Surroundings<'a> {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct MeshTable {
+    /// A mesh file, relative to the model file. Its named groups become sets.
     file: Option<PathBuf>,
+    /// The coordinates of each node, numbered from 1. Goes with `cells`.
     nodes: Option<Vec<Vec<f64>>>,
+    /// Groups of cells by name. Each becomes a set.
     cells: Option<IndexMap<String, CellGroup>>,
+    /// A random mesh of triangles or tetrahedra in a box.
     voronoi: Option<VoronoiTable>,
+    /// A planar network of random fibres.
     fibres: Option<FibresTable>,
+    /// A positive factor on the mesh's coordinates, but not on those in `sets`.
     scale: Option<f64>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct CellGroup {
+    /// The shape of its cells.
+    #[schemars(extend("enum" = Shape::ALL.map(Shape::name)))]
     shape: String,
+    /// The nodes of each cell, in VTK's order.
     nodes: Vec<Vec<usize>>,
 }
 

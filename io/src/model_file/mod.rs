@@ -3,8 +3,10 @@
 mod convert;
 mod fibres_table;
 mod history_file;
+mod measured_table;
 mod mesh_table;
 mod mistake;
+mod schema;
 mod setting;
 mod source;
 mod verify_table;
@@ -12,16 +14,19 @@ mod voronoi_table;
 
 use std::path::Path;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use snapback_mesh::Mesh;
 use snapback_model::{Description, InputError, Model};
 use toml::Value;
 
-use crate::Frames;
+use crate::{Frames, Measured};
 use convert::convert;
+use measured_table::MeasuredTable;
 use mesh_table::{MeshTable, Surroundings};
 use mistake::{Cause, Mistake};
+pub use schema::model_schema;
 pub use source::ModelFileError;
 use source::Source;
 use verify_table::VerifyTable;
@@ -42,13 +47,17 @@ struct Contents {
     title: Option<String>,
     model: Model,
     output: OutputTable,
+    measured: Option<Measured>,
     verify: VerifyTable,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct OutputTable {
+    /// Fields are written at step 0, every n-th step and the last; 0 writes the last only.
     fields_every: Option<usize>,
+    /// A test that the report lays over the load curve.
+    measured: Option<MeasuredTable>,
 }
 
 impl ModelFile {
@@ -86,6 +95,11 @@ impl ModelFile {
         self.contents.output.fields_every.map_or(Frames::Automatic, Frames::Every)
     }
 
+    /// The test that the report compares the run with.
+    pub fn measured(&self) -> Option<&Measured> {
+        self.contents.measured.as_ref()
+    }
+
     /// The `[verify]` table, which is empty if the file has none.
     ///
     /// Its names are checked only here, so that it never stands in the way of running a changed example.
@@ -108,7 +122,7 @@ impl Contents {
         check_format(take(&mut document, "format")?)?;
         let title = take(&mut document, "title")?;
         let mesh: Option<MeshTable> = take(&mut document, "mesh")?;
-        let output = take(&mut document, "output")?.unwrap_or_default();
+        let output: OutputTable = take(&mut document, "output")?.unwrap_or_default();
         let verify = take(&mut document, "verify")?.unwrap_or_default();
         history_file::inline_histories(&mut document, folder)?;
         let description: Description = convert(&document).map_err(|mut mistake: Mistake| {
@@ -121,7 +135,9 @@ impl Contents {
         surroundings.bytes_per_node = description.least_bytes_per_node();
         let mesh = build_mesh(mesh, &surroundings)?;
         let model = Model::new(mesh, &description).map_err(|error| Mistake::from(&error))?;
-        Ok(Self { title, model, output, verify })
+        let measured = output.measured.as_ref().map(|table| table.read(folder, &model));
+        let measured = measured.transpose().map_err(|mistake| mistake.within("measured").within("output"))?;
+        Ok(Self { title, model, output, measured, verify })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `[verify]` table: variants of a model, and the values that their runs must show.
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_model::{Model, suggest};
 
@@ -68,7 +69,7 @@ pub enum Quantity {
 }
 
 /// Which crossing of a level is meant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Crossing {
     /// The earliest.
@@ -88,45 +89,65 @@ pub enum Target {
     Between(f64, f64),
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct VerifyTable {
+    /// More runs by name, each a list of changes as for `--set`.
     #[serde(default)]
     variants: IndexMap<String, Vec<String>>,
+    /// What the runs must show: each one quantity and one target.
     #[serde(default)]
     expect: Vec<Expect>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Expect {
+    /// The quantity is the largest value of this column of the history.
     peak: Option<String>,
+    /// The quantity is the last value of this column.
     last: Option<String>,
+    /// The quantity is the value of this column at the crossing that `at` gives.
     value: Option<String>,
+    /// The quantity is the number of these.
     count: Option<Counted>,
+    /// The quantity is the extent of the opened cracks along this axis.
     crack_extent: Option<Axis>,
+    /// The quantity is the degrees between this axis and the line that best fits the cracks.
     crack_slope: Option<PlaneAxis>,
+    /// The quantity is the largest imbalance of energy, divided by the largest work.
     ledger: Option<Ledger>,
+    /// The quantity is the range of the variants' peaks of this column, divided by the lowest.
     peak_spread: Option<String>,
+    /// For `value`: one column and its level.
     at: Option<IndexMap<String, f64>>,
+    /// Which crossing of `at` is meant. Default: "first".
     crossing: Option<Crossing>,
+    /// Limits the quantity to this stage, counted from 1.
     stage: Option<usize>,
+    /// The expected value.
     equals: Option<f64>,
+    /// The share of `equals` by which the quantity may differ.
     within: Option<f64>,
+    /// The amount by which the quantity may differ from `equals`.
     plus_minus: Option<f64>,
+    /// The quantity must be less than this.
     below: Option<f64>,
+    /// The quantity must be more than this.
     above: Option<f64>,
+    /// Where the expected value comes from.
     source: String,
+    /// The variants that it holds for; "base" is the model as written. Default: all.
     variants: Option<Vec<String>>,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Counted {
     Cracks,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Axis {
     X,
@@ -134,14 +155,14 @@ enum Axis {
     Z,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum PlaneAxis {
     X,
     Y,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Ledger {
     Imbalance,

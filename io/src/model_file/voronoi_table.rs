@@ -1,5 +1,6 @@
 //! The `mesh.voronoi` table: a random mesh of a box with notches and holes.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_mesh::Mesh;
 use snapback_mesh::generate::{Corners, Hole, RandomMesh, Refinement};
@@ -7,41 +8,53 @@ use snapback_mesh::generate::{Corners, Hole, RandomMesh, Refinement};
 use super::mesh_table::DEFAULT_SEED;
 use super::mistake::Mistake;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct VoronoiTable {
+    /// The lowest and the highest corner of the body.
     #[serde(rename = "box")]
     corners: Corners,
+    /// The mean length of an edge.
     spacing: f64,
+    /// Chooses among the possible meshes. Default: 1.
     seed: Option<u64>,
+    /// Boxes to cut away.
     #[serde(default)]
     notches: Vec<NotchTable>,
+    /// Discs, spheres or cylinders to cut away.
     #[serde(default)]
     holes: Vec<HoleTable>,
+    /// Boxes with a finer spacing.
     #[serde(default)]
     refine: Vec<RefineTable>,
+    /// Places that must be nodes.
     #[serde(default)]
     points: Vec<Vec<f64>>,
+    /// In 3d: lines on the boundary, parallel to an axis, that become rows of nodes.
     #[serde(default)]
     lines: Vec<Corners>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct NotchTable {
+    /// The lowest and the highest corner.
     #[serde(rename = "box")]
     corners: Corners,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct HoleTable {
+    /// The centre.
     centre: Vec<f64>,
+    /// The radius.
     radius: f64,
+    /// In 3d: makes it a cylinder along this axis, through the whole body.
     axis: Option<Axis>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 enum Axis {
     X,
@@ -49,11 +62,13 @@ enum Axis {
     Z,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct RefineTable {
+    /// The lowest and the highest corner.
     #[serde(rename = "box")]
     corners: Corners,
+    /// The mean length of an edge in the box.
     spacing: f64,
 }
 

@@ -57,10 +57,23 @@ impl ResultsFolder {
     pub const SUMMARY: &str = "summary.json";
     /// The phases of a profiled run.
     pub const TRACE: &str = "trace.json";
+    /// The page that shows the results.
+    pub const REPORT: &str = "report.html";
+    /// The measured curves that the report draws.
+    pub const MEASURED: &str = "measured.json";
     /// A JSON file until it is complete.
     const PARTIAL: &str = ".snapback-partial";
-    const OWN_FILES: [&str; 7] =
-        [Self::HISTORY, Self::FIELDS, Self::CRACKS, Self::VORONOI, Self::SUMMARY, Self::TRACE, Self::PARTIAL];
+    const OWN_FILES: [&str; 9] = [
+        Self::HISTORY,
+        Self::FIELDS,
+        Self::CRACKS,
+        Self::VORONOI,
+        Self::SUMMARY,
+        Self::TRACE,
+        Self::REPORT,
+        Self::MEASURED,
+        Self::PARTIAL,
+    ];
 
     /// A file in the folder that a new run would replace.
     pub fn existing_file(path: &Path) -> Option<&'static str> {

@@ -63,7 +63,7 @@ impl Grid {
 }
 
 /// The numbers of `vtkCellType.h`.
-fn cell_type(shape: Shape) -> u8 {
+pub(crate) fn cell_type(shape: Shape) -> u8 {
     match shape {
         Shape::Point1 => 1,
         Shape::Line2 => 3,

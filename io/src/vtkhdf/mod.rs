@@ -18,4 +18,5 @@ mod series;
 
 pub use field::{Field, Number};
 pub use grid::Grid;
+pub(crate) use grid::cell_type;
 pub use series::Series;

@@ -14,6 +14,7 @@ mod response;
 mod surface;
 mod unloaded;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::parameter::{ParameterError, positive, require};
@@ -26,7 +27,7 @@ pub use unloaded::Unloaded;
 pub type Resultants = [f64; 6];
 
 /// What happens to a jump when its load is taken off.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Unloading {

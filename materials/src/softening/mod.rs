@@ -1,5 +1,6 @@
 //! Softening curves: the traction that a crack still carries at a given opening.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::parameter::{ParameterError, positive};
@@ -19,7 +20,7 @@ macro_rules! softening_curves {
         $(mod $module;)*
 
         /// The shape of a softening curve.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
         #[serde(rename_all = "kebab-case")]
         #[non_exhaustive]
         pub enum SofteningCurve {

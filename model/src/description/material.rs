@@ -1,62 +1,87 @@
 //! Materials.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_elements::CrackFormulation;
 use snapback_materials::{SofteningCurve, Unloading};
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Material {
+    /// The law of the bulk.
     pub law: BulkLaw,
+    /// Young's modulus, above 0.
     pub young: f64,
+    /// Poisson's ratio, above -1 and below 0.5.
     pub poisson: f64,
+    /// Mass per volume. Needed for `gravity` and for stages in time.
     pub density: Option<f64>,
+    /// How the material cracks. Without it, it never does.
     pub crack: Option<Crack>,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum BulkLaw {
+    /// Isotropic and linear, at small strain.
     Elastic,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Crack {
+    /// The shape of the traction against the opening.
     pub softening: SofteningCurve,
+    /// The tensile strength, above 0.
     pub strength: f64,
+    /// The energy per area of a fully open crack, above 0.
     pub fracture_energy: f64,
+    /// For solids: how stress and traction are balanced. Default: "symmetric".
     pub formulation: Option<CrackFormulation>,
+    /// The strength in pure shear over that in tension. Default: 1.
     pub shear_ratio: Option<f64>,
+    /// For solids: Coulomb's coefficient of the closed crack. Needs the unsymmetric formulation. Default: 0.
     pub friction: Option<f64>,
+    /// For solids: how a crack passes from cell to cell. Default: "level-set".
     pub tracking: Option<Tracking>,
+    /// A random strength for each cell or link.
     pub scatter: Option<Scatter>,
+    /// For lattices and beams: lets shear soften on its own.
     pub shear: Option<Mode>,
+    /// For lattices and bars: lets them crush.
     pub compression: Option<Mode>,
+    /// For lattices without `shear`: the strength in shear that each unit of pressure adds. Default: 1.
     pub internal_friction: Option<f64>,
+    /// For links: what happens to a jump when its load is taken off.
     pub unloading: Option<Unloading>,
 }
 
 /// A way for a link to break other than in tension.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Mode {
+    /// The stress at which it begins, above 0.
     pub strength: f64,
+    /// The energy per area that it takes, above 0.
     pub fracture_energy: f64,
 }
 
 /// A random strength for each element.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Scatter {
+    /// The standard deviation as a share of `strength`, at most 0.3.
     pub deviation: f64,
+    /// Chooses among the possible strengths. Default: 1.
     pub seed: Option<u64>,
 }
 
 /// How a crack in a solid passes from cell to cell.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Tracking {
+    /// Each crack is one continuous surface.
     LevelSet,
+    /// Each cell cracks by itself, so that cracks can branch.
     None,
 }

@@ -7,6 +7,7 @@ mod part;
 mod stage;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub(crate) use self::material::*;
@@ -16,24 +17,32 @@ pub(crate) use self::part::*;
 pub(crate) use self::stage::*;
 
 /// Everything about a model but its mesh.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Description {
+    /// The dimension of the model. A 2d mesh lies in a plane of constant z.
     pub(crate) space: Space,
+    /// More sets by name, beside those of the mesh and `all`.
     #[serde(default)]
     pub(crate) sets: IndexMap<String, SetRule>,
+    /// Materials by name.
     pub(crate) materials: IndexMap<String, Material>,
+    /// The element and material of the cells. Every cell of the body is in exactly one part.
     pub(crate) parts: Vec<Part>,
+    /// Unknowns held at zero.
     #[serde(default)]
     pub(crate) supports: Vec<Support>,
+    /// Columns of the history by name. `force` and `displacement` make the load curve.
     #[serde(default)]
     pub(crate) monitors: IndexMap<String, Monitor>,
+    /// The loading, in order.
     pub(crate) stages: Vec<Stage>,
+    /// How the equations are solved.
     #[serde(default)]
     pub(crate) solver: Solver,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 pub(crate) enum Space {
     #[serde(rename = "2d")]
     Plane,
@@ -41,16 +50,19 @@ pub(crate) enum Space {
     Solid,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum SetRule {
+    /// The one node nearest to a point.
     Near(Vec<f64>),
+    /// The nodes in the closed box between two corners, and the cells and faces wholly in it.
     Box([Vec<f64>; 2]),
+    /// Nodes by the mesh's own numbers.
     Nodes(Vec<u64>),
 }
 
 /// A named unknown of a node.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Dof {
     Ux,
@@ -61,22 +73,26 @@ pub(crate) enum Dof {
     Rz,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Support {
+    /// A set.
     pub on: String,
+    /// The unknowns of its nodes that stay zero.
     pub fix: Vec<Dof>,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Solver {
+    /// `false` assembles and factorises everything at every iteration. Default: `true`.
     pub reuse: Option<bool>,
+    /// For static stages of lattices, bars and beams. Default: "monolithic".
     pub scheme: Option<Scheme>,
 }
 
 /// How the jumps of links and the displacements are solved for.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scheme {
     /// Together, on the condensed stiffness.

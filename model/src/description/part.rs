@@ -1,42 +1,60 @@
 //! Parts: the element, material and section of a set of cells.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_materials::Plane;
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Part {
+    /// A set with cells of the body.
     pub on: String,
+    /// What its cells are.
     pub element: Element,
+    /// A name in `materials`.
     pub material: String,
+    /// In 2d: what vanishes out of the plane.
     pub plane: Option<Plane>,
+    /// In 2d only. Default: 1.
     pub thickness: Option<f64>,
+    /// For lattices: the kind of link. Default: "rigid-body-spring".
     pub link: Option<LatticeLink>,
+    /// For lattices: what has mass. Default: "cells".
     pub mass: Option<LatticeMass>,
+    /// For lattices and beams: whether opening also takes a link's shear and bending.
     pub modes: Option<Modes>,
+    /// For bars: the area of the section.
     pub area: Option<f64>,
+    /// For bars: the measure of strain.
     pub strain: Option<Strain>,
+    /// For beams: the section.
     pub section: Option<Section>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Element {
+    /// A continuum. Triangles and tetrahedra can crack.
     Solid,
+    /// Links between the Voronoi cells of triangles or tetrahedra.
     Lattice,
+    /// A line that carries only axial force.
     Bar,
+    /// Timoshenko's beam.
     Beam,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum LatticeLink {
+    /// Rigid cells with springs between them, with the material's own elasticity.
     #[default]
     RigidBodySpring,
+    /// A beam with the facet as its section.
     Timoshenko,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum LatticeMass {
     /// That of the body.
@@ -46,30 +64,39 @@ pub(crate) enum LatticeMass {
     Links,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Modes {
     Coupled,
     Uncoupled,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Strain {
     Small,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Section {
+    /// The area.
     pub area: f64,
+    /// The share of the area that resists shear. Default: 5/6.
     pub shear_factor: Option<f64>,
+    /// In 3d: the torsion constant.
     pub inertia_x: Option<f64>,
+    /// In 3d: the second moment about the beam's y axis.
     pub inertia_y: Option<f64>,
+    /// The second moment about the beam's z axis, which resists bending in the plane of a 2d model.
     pub inertia_z: f64,
+    /// The moment about x at which it breaks. Default: the strength times √(area × inertia).
     pub strength_x: Option<f64>,
+    /// The moment about y at which it breaks. Default: the strength times √(area × inertia).
     pub strength_y: Option<f64>,
+    /// The moment about z at which it breaks. Default: the strength times √(area × inertia).
     pub strength_z: Option<f64>,
+    /// In 3d: a vector that the beam's z axis is nearest to. Default: z, or x for a beam along z.
     pub z_axis: Option<Vec<f64>>,
 }
 

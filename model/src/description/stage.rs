@@ -1,69 +1,111 @@
 //! Stages and their loads.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{Dof, Initial, MassMatrix};
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Stage {
+    /// Multiplied by the stage's load factor, and added to the loads that the stage before left.
     #[serde(default)]
     pub loads: Vec<Load>,
+    /// Where the stage ends. Default: at a load factor of 1.
     pub until: Option<Until>,
+    /// How the stage is stepped through. Default: "auto".
     #[serde(default)]
     pub control: Control,
+    /// With `control = "load"`: the number of equal steps.
     pub steps: Option<usize>,
+    /// In time: the longest step. Default: automatic.
     pub time_step: Option<f64>,
+    /// For "hht": from -1/3, which damps most, to 0. Default: -0.1.
     pub alpha: Option<f64>,
+    /// In time: the mass matrix. Default: "consistent", but "explicit" always lumps it.
     pub mass: Option<MassMatrix>,
+    /// In time: velocities and displacements at the start of the stage.
     #[serde(default)]
     pub initial: Vec<Initial>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Control {
+    /// Follows the equilibrium path through peaks and snap-back, in steps of its own choice.
     #[default]
     Auto,
+    /// Equal steps of the load factor.
     Load,
+    /// In time, implicit, without damping.
     Newmark,
+    /// In time, implicit, damping the highest frequencies.
     Hht,
+    /// In time, by central differences.
     Explicit,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Until {
+    /// The load factor first reaches this positive value.
     pub load_factor: Option<f64>,
+    /// This monitor first gets to the value of `reaches`.
     pub monitor: Option<String>,
+    /// The value that `monitor` must reach.
     pub reaches: Option<f64>,
+    /// The duration of a stage in time.
     pub time: Option<f64>,
+    /// The load has fallen by this share of its peak: above 0, at most 1.
     pub load_drop: Option<f64>,
+    /// This many steps have been taken.
     pub steps: Option<usize>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Load {
+    /// A set. For `gravity` alone the default is `all`.
     pub on: Option<String>,
+    /// A prescribed displacement of every node along x.
     pub ux: Option<f64>,
+    /// A prescribed displacement of every node along y.
     pub uy: Option<f64>,
+    /// A prescribed displacement of every node along z.
     pub uz: Option<f64>,
+    /// A prescribed rotation of every node about x.
     pub rx: Option<f64>,
+    /// A prescribed rotation of every node about y.
     pub ry: Option<f64>,
+    /// A prescribed rotation of every node about z.
     pub rz: Option<f64>,
+    /// In a stage in time: a prescribed velocity of every node along x.
     pub vx: Option<f64>,
+    /// In a stage in time: a prescribed velocity of every node along y.
     pub vy: Option<f64>,
+    /// In a stage in time: a prescribed velocity of every node along z.
     pub vz: Option<f64>,
+    /// The total force on the set along x.
     pub fx: Option<f64>,
+    /// The total force on the set along y.
     pub fy: Option<f64>,
+    /// The total force on the set along z.
     pub fz: Option<f64>,
+    /// The total moment on the set about x.
     pub mx: Option<f64>,
+    /// The total moment on the set about y.
     pub my: Option<f64>,
+    /// The total moment on the set about z.
     pub mz: Option<f64>,
+    /// Force per area on boundary faces, positive inwards.
     pub pressure: Option<f64>,
+    /// A vector of force per area on faces.
     pub traction: Option<Vec<f64>>,
+    /// A vector of acceleration on the set's cells, whose material needs a `density`.
     pub gravity: Option<Vec<f64>>,
+    /// In time: the factor on the load, as `[[time, factor], ...]` or as the name of a CSV file.
+    // The reader of the file puts the table in place of a name.
+    #[schemars(extend("type" = ["array", "string"]))]
     pub history: Option<Vec<[f64; 2]>>,
 }
 

@@ -43,6 +43,7 @@ pub fn summary(outcome: &Outcome) -> String {
             ),
         ),
     ]);
+    rows.extend(outcome.report.iter().map(|report| ("Report", report.path.display().to_string())));
     labelled(rows)
 }
 

@@ -2,10 +2,13 @@
 
 mod check;
 mod closing;
+mod completions;
 mod example;
+mod export;
 mod factor;
 mod mesh;
 mod progress;
+mod report;
 mod run;
 mod terminal;
 mod verify;
@@ -22,6 +25,10 @@ enum Command {
     Run(run::Arguments),
     /// Read and check a model without solving it, and print its size
     Check(check::Arguments),
+    /// Write report.html again from a results folder
+    Report(report::Arguments),
+    /// Convert the fields of a results folder to VTU and PVD files, for any version of ParaView
+    Export(export::Arguments),
     /// List the examples, or write one to a folder
     Example(example::Arguments),
     /// Run examples or model files, and compare them with the values that they expect
@@ -30,6 +37,10 @@ enum Command {
     Mesh(mesh::Arguments),
     /// Factorise and solve a Matrix Market matrix, and time it
     Factor(factor::Arguments),
+    /// Print the JSON Schema of the model file, for completion and checking in an editor
+    Schema,
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Arguments),
 }
 
 const AFTER_HELP: &str = "\
@@ -56,10 +67,14 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Run(arguments) => run::execute(arguments),
         Command::Check(arguments) => check::execute(&arguments),
+        Command::Report(arguments) => report::execute(&arguments),
+        Command::Export(arguments) => export::execute(&arguments),
         Command::Example(arguments) => example::execute(&arguments),
         Command::Verify(arguments) => verify::execute(&arguments),
         Command::Mesh(arguments) => mesh::execute(&arguments),
         Command::Factor(arguments) => factor::execute(&arguments),
+        Command::Schema => terminal::print_json(&snapback_io::model_schema()),
+        Command::Completions(arguments) => completions::execute(&arguments),
     };
     result.map_or_else(
         |error| {

@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use snapback::{Error, RunOptions, Status};
+use snapback_io::ledger_warning;
 
 use crate::progress::Progress;
-use crate::terminal::{note, print};
+use crate::terminal::{note, print, shell_word};
 use crate::{ModelArguments, closing};
-
-/// Above this share of the work, the ledger no longer vouches for the results.
-const TOLERATED_IMBALANCE: f64 = 0.03;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -57,14 +55,17 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
     if arguments.profile {
         print(&closing::profile(&outcome))?;
     }
-    let imbalance = outcome.summary.energy.imbalance_share;
-    if imbalance > TOLERATED_IMBALANCE || imbalance.is_nan() {
-        note(&format!(
-            "warning: the energy ledger is out by {:.1}% of the work. If summary.json has a `jump` event, the \
-             run jumped over a snap-back. The unsymmetric formulation also loses energy on a coarse mesh. In \
-             either case, refine the mesh along the cracks",
-            100.0 * imbalance
-        ));
+    let gaps = outcome.report.iter().flat_map(|report| report.gaps.clone());
+    for warning in ledger_warning(outcome.summary.energy.imbalance_share).into_iter().chain(gaps) {
+        note(&format!("warning: {warning}"));
+    }
+    if let Err(error) = &outcome.report {
+        let folder = shell_word(&outcome.folder);
+        let message = format!("{error}\nOnly the report is missing; write it with: snapback report {folder}");
+        if outcome.summary.status == Status::Completed {
+            return Err(Error::Resource(message));
+        }
+        note(&format!("warning: {message}"));
     }
     match outcome.summary.status {
         Status::Completed => Ok(()),
