@@ -68,7 +68,7 @@ fn cube<const N: usize>(shape: Shape, split: &[[usize; N]]) -> Mesh {
     let place = |node: u32| [node % side, node / side % side, node / side / side];
     let mut mesh = Mesh::default();
     for node in 0..side.pow(3) {
-        mesh.add_node(node.into(), place(node).map(f64::from));
+        mesh.add_node(u64::from(node), place(node).map(f64::from));
     }
     for first in (0..side.pow(3)).filter(|&node| !place(node).contains(&DIVISIONS)) {
         let node =

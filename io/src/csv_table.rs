@@ -39,7 +39,8 @@ pub(crate) fn locate(path: &Path, (line, cause): Fault) -> String {
 
 pub(crate) fn parse(text: &str) -> Result<Table, Fault> {
     let text = text::with_line_feeds(text);
-    let lines = || (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#'));
+    // A comment needs a space after its mark, since spreadsheets write errors as `#DIV/0!`.
+    let lines = || (1..).zip(text.lines()).filter(|(_, line)| line.split_whitespace().next() != Some("#"));
     // One separator for the file: `0,5` alone on a line is not two columns in a file of semicolons.
     let Some((start, separator)) = lines().find_map(|(line, text)| {
         let separator = separator(text);
@@ -76,7 +77,7 @@ pub(crate) fn parse(text: &str) -> Result<Table, Fault> {
         return Err((
             *line,
             format!(
-                "`{}` is not a number, but its row has one; correct it, or begin a title with #",
+                "`{}` is not a number, but its row has one; correct it, or begin a title with `# `",
                 text::excerpt(cell)
             ),
         ));
@@ -203,6 +204,7 @@ mod tests {
             ("0,0\nend,end\n", 2, "`end`"),
             ("0s,0N\n1,1\n", 1, "`0s`"),
             ("t,f\nO,0\n1,1\n", 2, "`O`"),
+            ("0,0\n#DIV/0!,1\n", 2, "`#DIV/0!`"),
             ("0,nan\n", 1, "`nan`"),
             ("0,0\n0,5,1,5\n", 2, "semicolons"),
             ("0;0\n1;\n", 2, "1 value"),

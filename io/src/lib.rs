@@ -1,5 +1,6 @@
 //! Model files and meshes in, results out.
 
+mod abaqus;
 mod csv_table;
 mod export;
 mod gmsh;

@@ -6,13 +6,17 @@
 mod adjacency;
 mod functions;
 pub mod generate;
+mod label;
 mod measure;
 mod mesh;
 mod order;
+mod origin;
 mod shape;
 pub mod voronoi;
 
 pub use adjacency::Adjacency;
+pub use label::Label;
 pub use mesh::{Mesh, MeshError, Set};
 pub use order::spatial_order;
+pub use origin::Origin;
 pub use shape::Shape;

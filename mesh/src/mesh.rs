@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::Shape;
+use crate::label::Labels;
 use crate::measure::measure;
 use crate::order::bounds;
+use crate::{Label, Origin, Shape};
 
 /// Some of the nodes and cells of a mesh. Both lists rise and hold no number twice.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Set {
-    /// The nodes, among them all nodes of the cells.
+    /// The nodes: all those of the cells too, unless the set came through [`Mesh::insert_set`].
     pub nodes: Vec<u32>,
     /// The cells, of any dimension.
     pub cells: Vec<u32>,
@@ -26,7 +27,7 @@ pub enum MeshError {
     #[error("cell {label} lists {found} nodes, but a {shape} has {}", shape.node_count())]
     NodeCount {
         /// The label of the cell.
-        label: u64,
+        label: Label,
         /// Its shape.
         shape: Shape,
         /// The number of nodes given.
@@ -36,7 +37,7 @@ pub enum MeshError {
     #[error("cell {label} uses the node at index {node}, which is not in the mesh")]
     UnknownNode {
         /// The label of the cell.
-        label: u64,
+        label: Label,
         /// The index given.
         node: u32,
     },
@@ -44,9 +45,9 @@ pub enum MeshError {
     #[error("cell {label} has node {node} at two of its corners, so it has no size")]
     RepeatedNode {
         /// The label of the cell.
-        label: u64,
+        label: Label,
         /// The label of the node.
-        node: u64,
+        node: Label,
     },
 }
 
@@ -56,14 +57,15 @@ pub enum MeshError {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mesh {
     points: Vec<[f64; 3]>,
-    node_labels: Vec<u64>,
+    node_labels: Labels,
     shapes: Vec<Shape>,
-    cell_labels: Vec<u64>,
+    cell_labels: Labels,
     /// Where each cell's nodes begin in `connectivity`.
     starts: Vec<usize>,
     connectivity: Vec<u32>,
     dimension: usize,
     sets: BTreeMap<String, Set>,
+    origin: Origin,
 }
 
 impl Mesh {
@@ -71,18 +73,24 @@ impl Mesh {
     pub const CAPACITY: usize = u32::MAX as usize;
 
     /// Adds a node and returns its index.
-    pub fn add_node(&mut self, label: u64, point: [f64; 3]) -> u32 {
+    pub fn add_node(&mut self, label: impl Into<Label>, point: [f64; 3]) -> u32 {
         assert!(self.points.len() < Self::CAPACITY, "too many nodes for 32-bit indices");
         self.points.push(point);
-        self.node_labels.push(label);
+        self.node_labels.push(label.into());
         self.points.len() as u32 - 1
     }
 
     /// Adds a cell on the nodes with these indices, and returns its index.
     ///
     /// A quadrilateral, wedge or hexahedron may repeat a node, since meshers collapse them on purpose.
-    pub fn add_cell(&mut self, label: u64, shape: Shape, nodes: &[u32]) -> Result<u32, MeshError> {
+    pub fn add_cell(
+        &mut self,
+        label: impl Into<Label>,
+        shape: Shape,
+        nodes: &[u32],
+    ) -> Result<u32, MeshError> {
         assert!(self.shapes.len() < Self::CAPACITY, "too many cells for 32-bit indices");
+        let label = label.into();
         if nodes.len() != shape.node_count() {
             return Err(MeshError::NodeCount { label, shape, found: nodes.len() });
         }
@@ -124,6 +132,28 @@ impl Mesh {
             nodes.dedup();
         }
         self.sets.insert(name, Set { nodes, cells });
+    }
+
+    /// Makes `set` the set `name` just as it is, for files that list the nodes and the cells of a name apart.
+    pub fn insert_set(&mut self, name: String, set: Set) {
+        for (indices, count) in [(&set.nodes, self.points.len()), (&set.cells, self.shapes.len())] {
+            assert!(indices.is_sorted_by(|a, b| a < b), "a set's lists must rise");
+            assert!(
+                indices.last().is_none_or(|&last| (last as usize) < count),
+                "a set has an unknown member"
+            );
+        }
+        self.sets.insert(name, set);
+    }
+
+    /// Keeps what the reader of the mesh's file found.
+    pub fn set_origin(&mut self, origin: Origin) {
+        self.origin = origin;
+    }
+
+    /// What the reader of the mesh's file found.
+    pub fn origin(&self) -> &Origin {
+        &self.origin
     }
 
     /// Forgets the set `name`, if there is one. Its nodes and cells stay.
@@ -170,13 +200,13 @@ impl Mesh {
     }
 
     /// The user's number for a node.
-    pub fn node_label(&self, node: u32) -> u64 {
-        self.node_labels[node as usize]
+    pub fn node_label(&self, node: u32) -> Label {
+        self.node_labels.get(node)
     }
 
     /// The user's number for a cell.
-    pub fn cell_label(&self, cell: u32) -> u64 {
-        self.cell_labels[cell as usize]
+    pub fn cell_label(&self, cell: u32) -> Label {
+        self.cell_labels.get(cell)
     }
 
     /// The highest dimension of any cell, or 0 if there are none.

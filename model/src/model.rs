@@ -112,10 +112,11 @@ impl Model {
     /// What the user should know of a model that runs all the same.
     pub fn warnings(&self) -> Vec<String> {
         let gripped = &self.stages[self.stages.len() - 1].loading.grips.nodes;
-        match &self.body.network {
+        let of_body = match &self.body.network {
             Some(network) => network.warnings(&self.body, gripped),
             None => sizes::warnings(&self.body),
-        }
+        };
+        [self.mesh.origin().all_warnings(), of_body].concat()
     }
 
     /// The number of stages.

@@ -12,6 +12,7 @@ mod fracture;
 mod frames;
 mod generators;
 mod lattices;
+mod limits;
 mod mechanisms;
 mod mesh;
 mod mistakes;

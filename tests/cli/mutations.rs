@@ -60,7 +60,7 @@ fn mutate(model: &str, edits: &[(Index, &str)]) -> String {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 3000,
+        cases: ProptestConfig::default().cases.max(3000),
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()

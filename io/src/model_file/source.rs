@@ -105,8 +105,10 @@ impl Source {
     fn syntax_error(&self, error: &toml::de::Error) -> ModelFileError {
         let span = error.span().unwrap_or(0..0);
         let line = &self.text[self.line_around(span.start)];
-        let cure = if self.text.trim_start().starts_with("$MeshFormat") {
+        let cure = if ["$MeshFormat", "*"].iter().any(|start| self.text.trim_start().starts_with(start)) {
             "; this is a mesh, so name it in a model file, as `file` under [mesh]"
+        } else if error.message().contains("recurs") {
+            "; lists, tables or dotted keys are nested more than 80 deep, so close or shorten them"
         } else if self.is_code_page && !line.is_ascii() {
             "; save the file as UTF-8, and use straight quotes"
         } else if self.text.contains('\r') && !self.text.contains('\n') {

@@ -13,12 +13,12 @@ fn every_file() -> impl Iterator<Item = (&'static str, &'static str, Mesh)> {
     files.map(|(model, format)| (model, format, read(written_by_gmsh(model, format)).unwrap()))
 }
 
-fn set_names(mesh: &Mesh) -> Vec<&str> {
+pub fn set_names(mesh: &Mesh) -> Vec<&str> {
     mesh.sets().keys().map(String::as_str).collect()
 }
 
 /// Asserts that the cell is an affine image of its reference cell, and returns the images of the axes.
-fn assert_affine(mesh: &Mesh, cell: u32) -> Vec<[f64; 3]> {
+pub fn assert_affine(mesh: &Mesh, cell: u32) -> Vec<[f64; 3]> {
     let (shape, reference) = (mesh.shape(cell), mesh.shape(cell).reference_nodes());
     let point = |node: usize| mesh.points()[mesh.nodes(cell)[node] as usize];
     let image = |axis: usize| {
@@ -97,7 +97,8 @@ fn encoding_spacing_and_other_sections_change_nothing() {
         let expected = read(&text).unwrap();
         assert_eq!(set_names(&expected), ["béton armé", "left"]);
         let windows = text.replace('\n', "\r\n");
-        let variants: [Vec<u8>; 8] = [
+        let variants: [Vec<u8>; 9] = [
+            text.replace('\n', "\r").into(),
             format!("\u{feff}{windows}").into(),
             utf16(&format!("\u{feff}{windows}"), u16::to_le_bytes),
             utf16(&text, u16::to_be_bytes),
@@ -119,9 +120,9 @@ fn numbers_may_have_gaps_and_any_order_and_nodes_may_be_unused() {
     let nodes = "$Nodes\n4\n18446744073709551615 0 1 0\n7 5 5 0\n9000000000 0 0 0\n0 3 0 0\n$EndNodes\n";
     let cells = "$Elements\n1\n77 2 0 9000000000 18446744073709551615 0\n$EndElements\n";
     let mesh = read(format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{nodes}{cells}")).unwrap();
-    assert_eq!([0, 1, 2, 3].map(|node| mesh.node_label(node)), [u64::MAX, 7, 9_000_000_000, 0]);
+    assert_eq!([0, 1, 2, 3].map(|node| mesh.node_label(node).number()), [u64::MAX, 7, 9_000_000_000, 0]);
     // The triangle runs clockwise, and is in no group.
-    assert_eq!((mesh.cell_label(0), mesh.nodes(0), mesh.measure()), (77, &[2, 0, 3][..], 1.5));
+    assert_eq!((mesh.cell_label(0).number(), mesh.nodes(0), mesh.measure()), (77, &[2, 0, 3][..], 1.5));
     assert!(mesh.sets().is_empty());
 }
 
@@ -129,7 +130,7 @@ fn numbers_may_have_gaps_and_any_order_and_nodes_may_be_unused() {
 fn a_cell_repeated_anywhere_in_the_file_is_one_cell() {
     let text = edited(RECTANGLE_2, "3\n1 1 2", "4\n9 2 2 5 1 4 3 1\n1 1 2");
     let mesh = read(text).unwrap();
-    assert_eq!((mesh.cell_count(), mesh.cell_label(0), mesh.measure()), (3, 9, 2.));
+    assert_eq!((mesh.cell_count(), mesh.cell_label(0).number(), mesh.measure()), (3, 9, 2.));
     assert_eq!(
         ["surface_5", "left", "body"].map(|name| &mesh.sets()[name].cells[..]),
         [&[0][..], &[1], &[0, 2]]
@@ -160,5 +161,5 @@ fn big_endian_files_and_files_of_32_bit_machines_open() {
         b"\n$EndElements\n",
     ];
     let mesh = read(parts.concat()).unwrap();
-    assert_eq!((mesh.cell_label(0), mesh.nodes(0), mesh.measure()), (5, &[1, 0][..], 5.));
+    assert_eq!((mesh.cell_label(0).number(), mesh.nodes(0), mesh.measure()), (5, &[1, 0][..], 5.));
 }

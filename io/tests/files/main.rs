@@ -1,9 +1,11 @@
 //! Meshes and text in, time series out.
 
+mod abaqus;
+mod abaqus_errors;
+mod corpus;
 mod gmsh;
-mod gmsh_corpus;
 mod gmsh_errors;
-mod gmsh_mutations;
+mod mutations;
 mod samples;
 mod series;
 mod text;

@@ -9,6 +9,9 @@ use snapback_mesh::Mesh;
 pub const FORMATS: [&str; 4] = ["2.2-ascii", "2.2-binary", "4.1-ascii", "4.1-binary"];
 pub const MODELS: [&str; 4] = ["linear", "partitioned", "serendipity", "parametric"];
 
+/// Two instances of one part, as Abaqus/CAE writes them.
+pub const BLOCKS: &str = include_str!("blocks.inp");
+
 /// A rectangle of 2 by 1 in two triangles.
 pub const RECTANGLE_2: &str = include_str!("rectangle.msh");
 
@@ -52,6 +55,11 @@ $EndElements
 pub fn written_by_gmsh(model: &str, format: &str) -> Vec<u8> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files/meshes");
     fs::read(folder.join(format!("{model}-{format}.msh"))).unwrap()
+}
+
+/// An input file for Abaqus that Gmsh wrote for `meshes/generate.py`.
+pub fn gmsh_input_file(model: &str) -> Vec<u8> {
+    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/files/meshes/{model}.inp"))).unwrap()
 }
 
 /// Reads the bytes as the file `name`.

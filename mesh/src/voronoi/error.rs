@@ -1,6 +1,6 @@
 //! Why a mesh has no tessellation.
 
-use crate::Shape;
+use crate::{Label, Shape};
 
 /// Why the Voronoi cells of a mesh cannot be built. Nodes and cells are named by their labels.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -13,7 +13,7 @@ pub enum TessellationError {
     #[error("cell {cell} is a {shape}, but a lattice needs only tri3 or only tet4; mesh the body with those")]
     Shape {
         /// The cell.
-        cell: u64,
+        cell: Label,
         /// Its shape.
         shape: Shape,
     },
@@ -21,7 +21,7 @@ pub enum TessellationError {
     #[error("node {node} is at {at:?}, which is not a place; correct its coordinates")]
     NotFinite {
         /// The node.
-        node: u64,
+        node: Label,
         /// Its coordinates.
         at: [f64; 3],
     },
@@ -31,7 +31,7 @@ pub enum TessellationError {
     )]
     OffPlane {
         /// The node.
-        node: u64,
+        node: Label,
         /// Its coordinates.
         at: [f64; 3],
         /// The z of the first node.
@@ -41,7 +41,7 @@ pub enum TessellationError {
     #[error("node {node} at {at:?} belongs to no cell; remove it from the mesh")]
     UnusedNode {
         /// The node.
-        node: u64,
+        node: Label,
         /// Its coordinates.
         at: [f64; 3],
     },
@@ -49,7 +49,7 @@ pub enum TessellationError {
     #[error("cell {cell} at {at:?} is flat; remesh there, or let the mesher optimise the mesh")]
     Flat {
         /// The cell.
-        cell: u64,
+        cell: Label,
         /// Its centroid.
         at: [f64; 3],
     },
@@ -57,7 +57,7 @@ pub enum TessellationError {
     #[error("cells {} and {} overlap at {at:?}; remove the double cell, or remesh there", cells[0], cells[1])]
     Overlap {
         /// The cells.
-        cells: [u64; 2],
+        cells: [Label; 2],
         /// The centroid of the first.
         at: [f64; 3],
     },
@@ -67,7 +67,7 @@ pub enum TessellationError {
     )]
     Slender {
         /// The cell.
-        cell: u64,
+        cell: Label,
         /// Its centroid.
         at: [f64; 3],
         /// The most nodes that may compete for one cell.
@@ -80,7 +80,7 @@ pub enum TessellationError {
     )]
     Open {
         /// The node.
-        node: u64,
+        node: Label,
         /// Its coordinates.
         at: [f64; 3],
     },

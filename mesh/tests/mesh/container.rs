@@ -18,9 +18,15 @@ fn row(cells: u32) -> Mesh {
 fn a_bad_cell_is_refused_and_changes_nothing() {
     let mut mesh = row(3);
     let shape = Shape::Tri3;
-    assert_eq!(mesh.add_cell(7, shape, &[0, 1]), Err(MeshError::NodeCount { label: 7, shape, found: 2 }));
-    assert_eq!(mesh.add_cell(7, shape, &[0, 1, 4]), Err(MeshError::UnknownNode { label: 7, node: 4 }));
-    assert_eq!(mesh.add_cell(7, shape, &[1, 0, 1]), Err(MeshError::RepeatedNode { label: 7, node: 11 }));
+    assert_eq!(
+        mesh.add_cell(7, shape, &[0, 1]),
+        Err(MeshError::NodeCount { label: 7.into(), shape, found: 2 })
+    );
+    assert_eq!(mesh.add_cell(7, shape, &[0, 1, 4]), Err(MeshError::UnknownNode { label: 7.into(), node: 4 }));
+    assert_eq!(
+        mesh.add_cell(7, shape, &[1, 0, 1]),
+        Err(MeshError::RepeatedNode { label: 7.into(), node: 11.into() })
+    );
     assert_eq!(mesh, row(3));
 }
 

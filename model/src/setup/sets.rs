@@ -1,7 +1,7 @@
 //! The named sets of the user's mesh, with those that the model file adds.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use indexmap::IndexMap;
 use snapback_materials::tensor::Vector;
@@ -22,6 +22,7 @@ pub(crate) struct NamedSet<'a> {
 
 pub(crate) struct Sets<'a> {
     named: IndexMap<&'a str, NamedSet<'a>>,
+    spellings: &'a BTreeMap<String, String>,
 }
 
 impl<'a> Sets<'a> {
@@ -45,13 +46,22 @@ impl<'a> Sets<'a> {
         }
         named.insert("all", listed(Cow::Owned(all)));
         named.extend(added);
-        Ok(Self { named })
+        Ok(Self { named, spellings: &mesh.origin().spellings })
     }
 
     /// The set that the value at `key` names.
     pub fn get(&self, key: &Key, name: &str) -> Result<&NamedSet<'a>, InputError> {
-        let set = self.named.get(name).ok_or_else(|| {
-            key.error(format!("there is no set `{name}`; {}", suggest(name, self.named.keys().copied())))
+        let lower = name.to_lowercase();
+        let respelt = || self.named.get(self.spellings.get(&lower)?.as_str());
+        let set = self.named.get(name).or_else(respelt).ok_or_else(|| {
+            let ending = format!(".{lower}");
+            let cure = match self.spellings.iter().find(|(spelling, _)| spelling.ends_with(&ending)) {
+                Some((_, full)) => {
+                    format!("several instances have one, so name it in full, such as `{full}`")
+                }
+                None => suggest(name, self.named.keys().copied()),
+            };
+            key.error(format!("there is no set `{name}`; {cure}"))
         })?;
         if set.members.nodes.is_empty() {
             return Err(key.error(format!("the set `{name}` is empty; give its group members in the mesh")));
@@ -108,12 +118,23 @@ fn select(mesh: &Mesh, dimension: usize, all: &Set, rule: &SetRule, key: &Key) -
         }
         SetRule::Nodes(labels) => {
             let key = key.at("nodes");
-            let by_label: HashMap<u64, u32> =
-                (0..mesh.points().len() as u32).map(|node| (mesh.node_label(node), node)).collect();
+            // The first and the last node of each number, which differ where instances share it.
+            let mut by_label = HashMap::<u64, [u32; 2]>::new();
+            for node in 0..mesh.points().len() as u32 {
+                by_label.entry(mesh.node_label(node).number()).or_insert([node; 2])[1] = node;
+            }
             let find = |(index, label): (usize, &u64)| {
                 let missing =
                     || key.at(index).error(format!("the mesh has no node {label}; use its own numbers"));
-                by_label.get(label).copied().ok_or_else(missing)
+                let &[node, other] = by_label.get(label).ok_or_else(missing)?;
+                if node != other {
+                    let [node, other] = [node, other].map(|node| mesh.node_label(node));
+                    let cure = "use `near`, or a set of the mesh file";
+                    return Err(key
+                        .at(index)
+                        .error(format!("this may be node {node} or node {other}; {cure}")));
+                }
+                Ok(node)
             };
             let mut nodes = labels.iter().enumerate().map(find).collect::<Result<Vec<u32>, _>>()?;
             if nodes.is_empty() {

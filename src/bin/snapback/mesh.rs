@@ -12,7 +12,7 @@ use crate::terminal::{labelled, number, print, print_json, table};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A Gmsh mesh, version 2.2 or 4.1; or a model file, NAME.toml, for its mesh
+    /// A Gmsh mesh, version 2.2 or 4.1; an Abaqus or CalculiX .inp file; or a model file, NAME.toml, for its mesh
     file: PathBuf,
     /// Change a key of a model file; may be repeated
     #[arg(long = "set", value_name = "KEY=VALUE")]
@@ -30,6 +30,10 @@ struct Report<'m> {
     sets: BTreeMap<&'m str, SetSize>,
     bounds: [[f64; 3]; 2],
     measure: f64,
+    #[serde(skip_serializing_if = "<[String]>::is_empty")]
+    unused_keywords: &'m [String],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -55,7 +59,8 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
 
 impl<'m> Report<'m> {
     fn new(mesh: &'m Mesh) -> Self {
-        let count = |shape| (0..mesh.cell_count() as u32).filter(|&cell| mesh.shape(cell) == shape).count();
+        let in_file = (mesh.cell_count() - mesh.origin().added_faces) as u32;
+        let count = |shape| (0..in_file).filter(|&cell| mesh.shape(cell) == shape).count();
         let cells = Shape::ALL.into_iter().map(|shape| (shape.name(), count(shape)));
         let sets = mesh.sets().iter();
         Self {
@@ -69,6 +74,8 @@ impl<'m> Report<'m> {
                 .collect(),
             bounds: mesh.bounds(),
             measure: mesh.measure(),
+            unused_keywords: &mesh.origin().unused_keywords,
+            warnings: mesh.origin().all_warnings(),
         }
     }
 
@@ -83,8 +90,12 @@ impl<'m> Report<'m> {
         if dimension > 0 {
             rows.push((["Length", "Area", "Volume"][dimension - 1], number(self.measure)));
         }
+        rows.extend(self.warnings.iter().map(|warning| ("Warning", warning.clone())));
         if self.sets.is_empty() {
-            rows.push(("Sets", "none; name physical groups in Gmsh, or add [sets] to the model".to_owned()));
+            rows.push((
+                "Sets",
+                "none; name groups or sets in the mesher, or add [sets] to the model".to_owned(),
+            ));
             return labelled(rows);
         }
         let mut sets = vec![["Set", "Nodes", "Cells"].map(str::to_owned)];

@@ -3,6 +3,7 @@
 Each has unit cubes at x = 0 (a hexahedron), x = 2 (tetrahedra) and, in the first order, x = 4 (wedges).
 """
 
+import contextlib
 import pathlib
 
 import gmsh  # type: ignore[import-untyped]
@@ -51,18 +52,28 @@ def save(name: str, *, parametric: bool = False) -> None:
             gmsh.write(str(pathlib.Path(__file__).with_name(file)))
 
 
+def save_for_abaqus(name: str) -> None:
+    """Writes the mesh as an input file."""
+    # Gmsh copies the path into the heading.
+    with contextlib.chdir(pathlib.Path(__file__).parent):
+        gmsh.write(f"{name}.inp")
+
+
 def main() -> None:
     """Writes every mesh."""
     gmsh.initialize()
     gmsh.option.setNumber("General.Terminal", 0)
     mesh(1)
     save("linear")
+    save_for_abaqus("linear")
     gmsh.model.mesh.partition(2)
     save("partitioned")
     mesh(2, serendipity=True)
     save("serendipity")
+    save_for_abaqus("serendipity")
     mesh(2)
     save("parametric", parametric=True)
+    save_for_abaqus("quadratic")
     gmsh.finalize()
 
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use snapback_io::read_mesh;
 use snapback_mesh::{Mesh, Shape};
@@ -19,6 +19,19 @@ const MEASURES: [(&str, f64); 10] = [
     ("skfem_beams.msh", 0.12),
     ("skfem_mixedtriquad.msh", 0.3864440765035115),
     ("skfem_oriented_squares.msh", 1.),
+];
+
+/// The length, area or volume of each input file, summed over its elements by `vtkCellSizeFilter` of VTK 9.7.
+/// Each element of the two quadratic files has a unit size by its coordinates, and the plane one has two.
+const INPUT_MEASURES: [(&str, f64); 8] = [
+    ("abaqusreader_cube_tet4_mixed_case.inp", 1000.),
+    ("ferrite_2D_UnitArea_Quadratic.inp", 2.),
+    ("ferrite_3D_UnitVolume_QuadraticHexahedron.inp", 1.),
+    ("ferrite_compact_tension.inp", 1604.1283180632684),
+    ("ferrite_twoinstances.inp", 1000.),
+    ("meshio_element_elset.inp", 1.),
+    ("wInclude_bulk.inp", 1.),
+    ("wInclude_main.inp", 1.),
 ];
 
 /// Parses counts such as `line=22 triangle=16`, in meshio's names.
@@ -51,16 +64,25 @@ fn listed_counts(mesh: &Mesh, once_per_group: bool) -> BTreeMap<Shape, usize> {
     counts
 }
 
-#[test]
-fn every_gmsh_file_has_the_counts_of_the_index_and_the_measure_that_gmsh_finds() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/meshes");
+/// The folder of the meshes, which `SNAPBACK_MESHES` may name, and the rows of its index for one format.
+fn index(format: &str) -> Option<(PathBuf, Vec<HashMap<String, String>>)> {
+    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/meshes");
+    let folder = std::env::var_os("SNAPBACK_MESHES").map_or_else(beside, PathBuf::from);
     let Ok(mut index) = csv::ReaderBuilder::new().delimiter(b'\t').from_path(folder.join("index.tsv")) else {
         // Unlike `eprintln!`, this is not captured from a test that passes.
-        return writeln!(std::io::stderr(), "SKIPPED: there are no meshes in {}", folder.display()).unwrap();
+        let mut stderr = std::io::stderr();
+        writeln!(stderr, "SKIPPED: there are no meshes in {}", folder.display()).unwrap();
+        return None;
     };
-    let mut measures = HashMap::from(MEASURES);
     let rows = index.deserialize::<HashMap<String, String>>().map(Result::unwrap);
-    for row in rows.filter(|row| row["format"].starts_with("gmsh")) {
+    Some((folder, rows.filter(|row| row["format"].starts_with(format)).collect()))
+}
+
+#[test]
+fn every_gmsh_file_has_the_counts_of_the_index_and_the_measure_that_gmsh_finds() {
+    let Some((folder, rows)) = index("gmsh") else { return };
+    let mut measures = HashMap::from(MEASURES);
+    for row in rows {
         let name = row["file"].as_str();
         let mesh = read_mesh(&folder.join(name)).unwrap();
         let (nodes, cells) = match name {
@@ -74,6 +96,40 @@ fn every_gmsh_file_has_the_counts_of_the_index_and_the_measure_that_gmsh_finds()
             // The index says that 10 of its 45 lines are repeats.
             assert_eq!(listed_counts(&mesh, false)[&Shape::Line3], 35);
         }
+        if let Some(expected) = measures.remove(name) {
+            assert!((mesh.measure() / expected - 1.).abs() < 1e-10, "{name}: {}", mesh.measure());
+        }
+    }
+    assert!(measures.is_empty(), "the index lacks {measures:?}");
+}
+
+#[test]
+fn every_input_file_has_the_counts_of_the_index_and_its_measure() {
+    let Some((folder, rows)) = index("abaqus") else { return };
+    let mut measures = HashMap::from(INPUT_MEASURES);
+    for row in rows {
+        let name = row["file"].as_str();
+        let mesh = read_mesh(&folder.join(name)).unwrap();
+        let mut counts = BTreeMap::from([("nodes", mesh.points().len())]);
+        for cell in 0..mesh.cell_count() - mesh.origin().added_faces {
+            *counts.entry(mesh.shape(cell as u32).name()).or_default() += 1;
+        }
+        let expected = row["inp_line_count"].split(' ').map(|entry| {
+            let (kind, count) = entry.split_once('=').unwrap();
+            let shape = match kind {
+                "B31" => "line2",
+                "CPS3" | "S3" => "tri3",
+                "CPS6M" => "tri6",
+                "CPS4R" => "quad4",
+                "CPS8" => "quad8",
+                "C3D4" => "tet4",
+                "C3D8R" => "hex8",
+                "C3D20" => "hex20",
+                nodes => nodes,
+            };
+            (shape, count.parse().unwrap())
+        });
+        assert_eq!(counts, expected.collect(), "{name}");
         if let Some(expected) = measures.remove(name) {
             assert!((mesh.measure() / expected - 1.).abs() < 1e-10, "{name}: {}", mesh.measure());
         }
