@@ -17,12 +17,15 @@
 //! ```
 
 mod error;
+mod interrupt;
+mod resume;
 mod run;
 mod summary;
 mod threads;
 mod trace;
 
 pub use error::Error;
+pub use interrupt::Interrupt;
 pub use run::{Outcome, RunOptions, run};
 pub use snapback_io::{History, Report, ResultsError, Status, Summary};
 pub use snapback_model::{Fields, Model, Step};

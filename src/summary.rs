@@ -14,12 +14,10 @@ pub(crate) fn summarise(
     profile: &Profile,
     elapsed: Duration,
 ) -> Summary {
-    let steps = history.steps();
     let mut summary = Summary::default();
     summary.title = file.title().map(str::to_owned);
-    summary.reason = "the run is still going, or it was killed".to_owned();
+    summary.reason = "the run is still going, or it was killed; --resume continues it".to_owned();
     summary.unknowns = file.model().unknowns();
-    summary.iterations = steps.iter().map(|step| step.iterations).sum();
     summary.time_steps = simulation.time_steps();
     summary.factorisations = profile.factorisations();
     summary.zone_factorisations = profile.dense_factorisations();
@@ -27,21 +25,8 @@ pub(crate) fn summarise(
     summary.threads = rayon::current_num_threads();
     summary.peak_memory_bytes = peak_memory_bytes();
     summary.cracks = simulation.crack_count();
-    summary.events = steps.iter().flat_map(|step| step.events.iter().cloned()).collect();
-    summary.peak_load = match history.peak("force") {
-        Some((_, force)) => force,
-        None => simulation.peak_load(),
-    };
-
-    if let Some(last) = steps.last() {
-        summary.steps = last.step;
-        summary.energy.external_work = last.energy.external_work;
-        summary.energy.stored_energy = last.energy.stored;
-        summary.energy.kinetic_energy = last.energy.kinetic;
-        summary.energy.dissipated_energy = last.energy.dissipated;
-        summary.energy.damped_energy = last.energy.damped;
-        summary.energy.imbalance_share = history.imbalance_share();
-    }
+    summary.peak_load = simulation.peak_load();
+    count_steps(&mut summary, history);
 
     let seconds = |phase| profile.totals(phase).seconds;
     summary.seconds.total = elapsed.as_secs_f64();
@@ -53,4 +38,25 @@ pub(crate) fn summarise(
     summary.seconds.tracking = seconds(Phase::Tracking);
     summary.seconds.output = seconds(Phase::Output);
     summary
+}
+
+/// Brings all that the history tells up to date.
+pub(crate) fn count_steps(summary: &mut Summary, history: &History) {
+    let steps = history.steps();
+    summary.iterations = steps.iter().map(|step| step.iterations).sum();
+    summary.events = steps.iter().flat_map(|step| step.events.iter().cloned()).collect();
+    summary.peak_load = match history.peak("force") {
+        Some((_, force)) => force,
+        None => summary.peak_load,
+    };
+
+    if let Some(last) = steps.last() {
+        summary.steps = last.step;
+        summary.energy.external_work = last.energy.external_work;
+        summary.energy.stored_energy = last.energy.stored;
+        summary.energy.kinetic_energy = last.energy.kinetic;
+        summary.energy.dissipated_energy = last.energy.dissipated;
+        summary.energy.damped_energy = last.energy.damped;
+        summary.energy.imbalance_share = history.imbalance_share();
+    }
 }

@@ -1,5 +1,7 @@
 //! Iterations from a predictor back to the path.
 
+use serde::{Deserialize, Serialize};
+
 use crate::constraint::Constraint;
 use crate::increment::Increment;
 use crate::problem::{Evaluation, Failure, Linearisation, Problem};
@@ -11,7 +13,7 @@ const BACKTRACKS: usize = 4;
 const SECANT_ITERATIONS: usize = 25;
 
 /// A trial state.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Trial {
     pub increment: Increment,
     pub evaluation: Evaluation,

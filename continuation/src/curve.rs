@@ -2,8 +2,10 @@
 
 use std::ops::Sub;
 
+use serde::{Deserialize, Serialize};
+
 /// A load and the displacement that it works on: a point of the load curve, or a chord between two.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Response {
     /// Positive in the direction of loading.
     pub load: f64,
@@ -25,7 +27,7 @@ const DEVIATION: f64 = 0.01;
 const DEVIATION_NEAR_PEAK: f64 = 0.005;
 
 /// The part of the curve that has been traced. Lengths on it are shares of the largest load and displacement.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Curve {
     pub end: Response,
     /// The largest load in the direction of loading.

@@ -1,10 +1,12 @@
 //! Where a path ends.
 
+use serde::{Deserialize, Serialize};
+
 use crate::curve::Curve;
 use crate::follower::Control;
 
 /// The condition that ends a path.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Goal {
     /// The load factor first reaches this positive value. The last step lands on it.
@@ -43,6 +45,23 @@ impl Goal {
             _ => 0,
         }
     }
+
+    /// Whether a path whose gauge starts at `first_gauge` meets this goal only after `earlier`.
+    pub(crate) fn lies_beyond(self, earlier: Self, first_gauge: f64) -> bool {
+        match (self, earlier) {
+            (Self::LoadFactor(new), Self::LoadFactor(old)) | (Self::LoadDrop(new), Self::LoadDrop(old)) => {
+                new > old
+            }
+            (Self::Gauge(new), Self::Gauge(old)) => (new - old) * (old - first_gauge) > 0.0,
+            (Self::Steps(new), Self::Steps(old)) => new > old,
+            _ => false,
+        }
+    }
+}
+
+/// Whether two step sizes differ by no more than the round-off of dividing a distance by a count.
+pub(crate) fn is_same_step(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-12 * a.abs()
 }
 
 /// A softening tail never quite reaches zero, so this share of the peak counts as no load.

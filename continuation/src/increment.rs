@@ -1,7 +1,9 @@
 //! Vectors in the space of unknowns and load factor.
 
+use serde::{Deserialize, Serialize};
+
 /// A change of state, or the gradient of a scalar function of the state.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Increment {
     /// One entry for each unknown.
     pub unknowns: Vec<f64>,

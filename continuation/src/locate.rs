@@ -1,5 +1,7 @@
 //! Finding the state inside a step at which a quantity reaches a value.
 
+use serde::{Deserialize, Serialize};
+
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method, Trial};
 use crate::problem::{Failure, Observation, Problem};
@@ -7,7 +9,7 @@ use crate::problem::{Failure, Observation, Problem};
 const MOST_TRIES: usize = 30;
 
 /// An observed state in equilibrium.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Point {
     pub trial: Trial,
     pub observation: Observation,

@@ -1,5 +1,7 @@
 //! What path-following needs to know of a set of equations.
 
+use serde::{Deserialize, Serialize};
+
 use crate::curve::Response;
 use crate::increment::Increment;
 
@@ -27,7 +29,7 @@ pub enum Failure {
 }
 
 /// What every trial state yields.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Evaluation {
     /// The size of the residual over its tolerance: equilibrium holds at 1 and below.
     pub error: f64,
@@ -41,7 +43,7 @@ pub struct Evaluation {
 }
 
 /// What a state in equilibrium yields, at a cost that may be much higher than that of an evaluation.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Observation {
     /// With frozen history: the largest ratio of a load to the limit at which something would dissipate,
     /// grow or nucleate.

@@ -4,6 +4,7 @@
 //! that the bulk stress puts on the crack. The tangent is symmetric only if they are proportional.
 
 use nalgebra::Matrix6x4;
+use serde::{Deserialize, Serialize};
 use snapback_materials::tensor::{Moduli, Voigt};
 use snapback_materials::{Cohesive, CohesiveResponse, CohesiveState, JumpMatrix, LocalFailure, Update};
 
@@ -15,18 +16,22 @@ pub(crate) type JumpOperator = Matrix6x4<f64>;
 const TANGENT_FLOOR: f64 = 1e-8;
 
 /// The response of an elastic point with a crack, as a change to that of the intact point.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PointResponse {
     /// The stress in the bulk.
+    #[serde(with = "snapback_materials::tensor::entries")]
     pub stress: Voigt,
     /// The stress minus that of the intact material at the same strain.
+    #[serde(with = "snapback_materials::tensor::entries")]
     pub stress_change: Voigt,
     /// The derivative of `stress_change` by the strain.
+    #[serde(with = "snapback_materials::tensor::entries")]
     pub moduli_change: Moduli,
     /// The strain energy of the bulk, per volume.
     pub energy_density: f64,
     /// The derivative by the strain of the crack's fracture work per area.
+    #[serde(with = "snapback_materials::tensor::entries")]
     pub fracture_work_gradient: Voigt,
     /// The response of the crack itself.
     pub crack: CohesiveResponse,

@@ -20,9 +20,13 @@ pub use matrix_market::{MatrixFileError, read_matrix, write_matrix};
 pub use measured::Measured;
 pub use mesh_file::{MeshFileError, read_mesh};
 pub use model_file::{
-    Crossing, Expectation, ModelFile, ModelFileError, Quantity, Target, Verification, model_schema,
+    Crossing, Expectation, Fingerprint, ModelFile, ModelFileError, Quantity, Target, Verification,
+    model_schema,
 };
 pub use report::{Report, ledger_warning, write_report};
-pub use results::{EnergyLedger, Frames, History, ResultsFolder, Seconds, Status, Summary};
+pub use results::{
+    Checkpoint, CheckpointError, EnergyLedger, FolderLock, Frames, History, ResultsFolder, RunRecord,
+    Seconds, Status, Summary,
+};
 pub use stored::ResultsError;
 pub use write_error::WriteError;

@@ -67,3 +67,29 @@ pub fn largest_principal(stress: &Voigt, dimension: usize) -> (f64, Vector) {
 pub fn as_matrix(s: &Voigt) -> Matrix3<f64> {
     Matrix3::new(s[0], s[3], s[5], s[3], s[1], s[4], s[5], s[4], s[2])
 }
+
+/// Stores a vector or matrix as the list of its entries, column by column: `#[serde(with = "entries")]`.
+pub mod entries {
+    use nalgebra::SMatrix;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    /// Writes the entries.
+    pub fn serialize<S: Serializer, const R: usize, const C: usize>(
+        matrix: &SMatrix<f64, R, C>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(matrix.as_slice())
+    }
+
+    /// Reads the entries.
+    pub fn deserialize<'de, D: Deserializer<'de>, const R: usize, const C: usize>(
+        deserializer: D,
+    ) -> Result<SMatrix<f64, R, C>, D::Error> {
+        let entries = Vec::<f64>::deserialize(deserializer)?;
+        if entries.len() != R * C {
+            return Err(Error::invalid_length(entries.len(), &"one number for each entry"));
+        }
+        Ok(SMatrix::from_column_slice(&entries))
+    }
+}

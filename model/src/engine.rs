@@ -1,7 +1,9 @@
 //! The ways of taking a body through a stage: Newton's method for solids, descent for links, and steps in time.
 
+use std::io;
+
 use snapback_continuation::{Follower, PathStep, Settler, StepKind, Stop};
-use snapback_solver_core::Profile;
+use snapback_solver_core::{Archive, Profile, persist_fields};
 
 use crate::condition::{Cells, Condition, Legacy};
 use crate::dynamics::Passage;
@@ -58,12 +60,24 @@ pub(crate) trait Engine<'m>: Send {
 
     fn condition(&self) -> &dyn Condition;
 
+    /// Whether the last step was cut short by an error, which the next call of [`Self::step`] returns.
+    fn has_stopped(&self) -> bool {
+        false
+    }
+
     /// Ends any motion, and returns the linear solves that this took.
     fn come_to_rest(&mut self) -> Result<usize, Stop> {
         Ok(0)
     }
 
     fn finish(self: Box<Self>) -> Legacy<'m>;
+
+    /// Between steps: saves all that the bits of later steps depend on, or restores it into an engine that has
+    /// started the same stage on the unloaded body.
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()>;
+
+    /// After a restore: takes on the stage's end, and tells whether that is the saved one or lies beyond it.
+    fn extend(&mut self) -> bool;
 }
 
 /// The engine that suits a stage and a body.
@@ -139,6 +153,16 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
         let Structure { state, drive, load_factor, .. } = self.structure;
         Legacy { cells: Cells::Solids(state), velocities: Vec::new(), held_forces: drive.forces(load_factor) }
     }
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: follower; except structure);
+        self.structure.persist(archive)
+    }
+
+    fn extend(&mut self) -> bool {
+        let stage = self.structure.stage;
+        self.follower.as_mut().is_none_or(|follower| follower.extend(stage.control, stage.goal))
+    }
 }
 
 struct LinkEngine<'m> {
@@ -180,5 +204,14 @@ impl<'m> Engine<'m> for LinkEngine<'m> {
     fn finish(self: Box<Self>) -> Legacy<'m> {
         let Statics { state, drive, load_factor, .. } = self.statics;
         Legacy { cells: Cells::Links(state), velocities: Vec::new(), held_forces: drive.forces(load_factor) }
+    }
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: settler; except statics);
+        self.statics.persist(archive)
+    }
+
+    fn extend(&mut self) -> bool {
+        self.settler.extend(self.statics.stage.control, self.statics.stage.goal)
     }
 }

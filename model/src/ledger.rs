@@ -1,5 +1,6 @@
 //! The energy ledger. No term is the remainder of the others, so their balance can expose a false solution.
 
+use serde::{Deserialize, Serialize};
 use snapback_continuation::Response;
 
 use crate::results::Energy;
@@ -7,7 +8,7 @@ use crate::results::Energy;
 /// The share of the body's energy scale below which a new stage's load curve says nothing.
 const LEAST_SCALE: f64 = 0.1;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Ledger {
     pub energy: Energy,
     /// The most energy that the body has held.
@@ -15,7 +16,7 @@ pub(crate) struct Ledger {
 }
 
 /// The displacements and the external forces, reactions included, of every unknown.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct NodalState {
     pub displacements: Vec<f64>,
     pub forces: Vec<f64>,

@@ -119,6 +119,13 @@ impl Model {
         [self.mesh.origin().all_warnings(), of_body].concat()
     }
 
+    /// For a lattice, the nodes that any stage grips, and those of them that bear a point load. They shape its
+    /// links from the first stage on.
+    pub fn bearings(&self) -> Option<[&[u32]; 2]> {
+        let grips = &self.stages[self.stages.len() - 1].loading.grips;
+        self.body.tessellation().map(|_| [grips.nodes.as_slice(), grips.concentrated.as_slice()])
+    }
+
     /// The number of stages.
     pub fn stage_count(&self) -> usize {
         self.stages.len()

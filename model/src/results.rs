@@ -1,9 +1,9 @@
 //! What a simulation reports: plain data, ready to be written.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// One converged step.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Step {
     /// Counted from 0, the unloaded state, through all stages.
@@ -39,7 +39,7 @@ impl Step {
 }
 
 /// The energy ledger. Each term is computed on its own, so that their balance is a check.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Energy {
     /// The work of loads and reactions, by the trapezoidal rule over the steps.
@@ -71,6 +71,26 @@ pub struct Event {
     pub kind: &'static str,
     /// The same in words, with the place.
     pub message: String,
+}
+
+impl<'de> Deserialize<'de> for Event {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const KINDS: &[&str] =
+            &["warning", "crack-opened", "control-switched", "jump", "came-to-rest", "stage-ended"];
+        #[derive(Deserialize)]
+        struct Saved {
+            step: usize,
+            kind: String,
+            message: String,
+        }
+        let Saved { step, kind, message } = Saved::deserialize(deserializer)?;
+        let known = KINDS.iter().copied().find(|&known| known == kind);
+        Ok(Self {
+            step,
+            kind: known.ok_or_else(|| serde::de::Error::unknown_variant(&kind, KINDS))?,
+            message,
+        })
+    }
 }
 
 /// The fields of one step. Cell values follow `Model::result_cells`.

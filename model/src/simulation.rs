@@ -1,7 +1,10 @@
 //! A run of a model: its stages in turn, one step at a time.
 
+use std::io;
+
+use serde::{Deserialize, Serialize};
 use snapback_continuation::{StepKind, Stop};
-use snapback_solver_core::Profile;
+use snapback_solver_core::{Archive, Profile, persist_fields};
 
 use crate::condition::Legacy;
 use crate::crack_path::Breakage;
@@ -41,7 +44,7 @@ struct Remains {
 }
 
 /// What had passed when the present engine started.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Earlier {
     time: f64,
     time_steps: usize,
@@ -52,12 +55,18 @@ struct Earlier {
 impl<'m> Simulation<'m> {
     /// Assembles the intact body, and prepares the first stage.
     pub fn new(model: &'m Model, profile: &Profile) -> Result<Self, RunError> {
+        Self::for_restoring(model, 1, profile)
+    }
+
+    /// Prepares a stage, counted from 1, for [`Self::persist`] to restore a step of it.
+    pub fn for_restoring(model: &'m Model, stage: usize, profile: &Profile) -> Result<Self, RunError> {
         check_later_stage(model, profile)?;
+        let (stage, legacy) = (stage - 1, Legacy::unloaded(model, profile));
         Ok(Self {
             model,
             profile: profile.clone(),
-            engine: Ok(engine::start(model, &model.stages[0], Legacy::unloaded(model, profile), profile)?),
-            stage: 0,
+            engine: Ok(engine::start(model, &model.stages[stage], legacy, profile)?),
+            stage,
             step: 0,
             time: 0.0,
             earlier: Earlier::default(),
@@ -98,6 +107,30 @@ impl<'m> Simulation<'m> {
                 }
             }
         }
+    }
+
+    /// Whether the last step was reported on the way to an error. Such a state cannot be saved.
+    pub fn has_stopped(&self) -> bool {
+        self.stop.is_some() || self.engine.as_ref().is_ok_and(|engine| engine.has_stopped())
+    }
+
+    /// Saves or restores all that later steps depend on, to the bit. Saving changes nothing.
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self:
+            step, time, earlier, kind, peak_load, known_cracks, breakage;
+            except model, profile, engine, stage, stop
+        );
+        match &mut self.engine {
+            Ok(engine) if self.stop.is_none() && !engine.has_stopped() => engine.persist(archive)?,
+            _ => return Err(io::Error::other("the analysis has stopped")),
+        }
+        self.profile.persist(archive)
+    }
+
+    /// After a restore: takes on the model's end of the present stage. Tells whether that is the saved end or a
+    /// later one, with steps of the same size.
+    pub fn extend(&mut self) -> bool {
+        self.engine.as_mut().is_ok_and(|engine| engine.extend())
     }
 
     /// The fields of the last step.

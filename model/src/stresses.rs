@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use snapback_elements::{Geometry, Solid, SolidSample};
 use snapback_materials::tensor::{Vector, Voigt, principal_bound};
 
@@ -47,7 +48,7 @@ fn sample<G: Geometry<N>, const N: usize>(
 }
 
 /// What one pass over all intact cells finds.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Survey {
     pub energy: f64,
     /// The cells that may be near their strength, each with a bound on its principal stress.

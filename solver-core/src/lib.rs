@@ -10,6 +10,7 @@
 //! equilibrated matrix, so none depends on physical units.
 
 mod analysis;
+mod archive;
 mod condensation;
 mod dense;
 mod error;
@@ -21,6 +22,7 @@ mod sparse;
 mod sparse_solver;
 
 pub use analysis::Analysis;
+pub use archive::Archive;
 pub use condensation::Condensation;
 pub use error::SolveError;
 pub use factor::{Factor, PartialFactor};

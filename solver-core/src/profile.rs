@@ -172,6 +172,23 @@ impl Profile {
     fn ledger(&self) -> MutexGuard<'_, Ledger> {
         self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    /// Saves the totals, or takes over those of an earlier part of the run. Seconds add up; the counts are replaced,
+    /// since all that has been counted before a restore is the rebuilding of the state.
+    pub fn persist(&self, archive: &mut crate::Archive) -> std::io::Result<()> {
+        let mut ledger = self.ledger();
+        archive.value("factorisations", &mut ledger.factorisations)?;
+        archive.value("dense_factorisations", &mut ledger.dense_factorisations)?;
+        for phase in Phase::ALL {
+            let totals = &mut ledger.totals[phase as usize];
+            let (seconds, calls, flops) =
+                archive.copy(phase.name(), (totals.seconds, totals.calls, totals.flops))?;
+            if archive.is_restoring() {
+                (totals.seconds, totals.calls, totals.flops) = (totals.seconds + seconds, calls, flops);
+            }
+        }
+        Ok(())
+    }
 }
 
 #[cfg(test)]

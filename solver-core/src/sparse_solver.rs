@@ -1,22 +1,25 @@
 //! Bordered solves on a sparse matrix that changes from call to call.
 
+use std::io;
 use std::sync::Arc;
 
 use crate::iterative::{self, ReusePolicy, factorisation_cost};
-use crate::{Analysis, Border, Factor, Matrix, Phase, SolveError, Symmetry};
+use crate::{Analysis, Archive, Border, Factor, Matrix, Phase, SolveError, Symmetry, persist_fields};
 
 /// What a Newton loop holds: a factor, and the policy for reusing it.
 pub struct SparseSolver {
     factor: Factor,
     reuse: bool,
     policy: ReusePolicy,
+    /// The values of the matrix in a factor that may be reused. They are far fewer than its own.
+    factorised: Option<(Vec<f64>, Symmetry)>,
 }
 
 impl SparseSolver {
     /// Without `reuse` every call factorises. With it, the last factor preconditions a Krylov method for as
     /// long as that counts as cheaper.
     pub fn new(analysis: &Arc<Analysis>, reuse: bool) -> Self {
-        Self { factor: Factor::new(analysis), reuse, policy: ReusePolicy::default() }
+        Self { factor: Factor::new(analysis), reuse, policy: ReusePolicy::default(), factorised: None }
     }
 
     /// Solves `[K column; rowᵀ corner] [x; y] = [rhs; rhs_corner]`, overwrites `rhs` with `x` and returns `y`.
@@ -44,7 +47,9 @@ impl SparseSolver {
                 }
             }
             self.policy.forget_factor();
+            self.factorised = None;
             self.factor.factorise(matrix, symmetry)?;
+            self.factorised = self.reuse.then(|| (matrix.values.clone(), symmetry));
             let solution = self.factor.solve_bordered(matrix, border, rhs, rhs_corner)?;
             self.policy.factorised();
             Ok(solution.write_to(rhs))
@@ -65,6 +70,20 @@ impl SparseSolver {
     /// Makes the next solve factorise its matrix, so that the count of negative pivots is that matrix's.
     pub fn refresh(&mut self) {
         self.policy.forget_factor();
+    }
+
+    /// Saves or restores what later solves depend on. `workspace` is any matrix on the pattern.
+    pub fn persist(&mut self, workspace: &mut Matrix, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: policy, factorised; except factor, reuse);
+        let has_fallback = archive.copy("has_fallback", self.factor.has_fallback())?;
+        if let Some((values, symmetry)) = self.factorised.as_ref().filter(|_| archive.is_restoring()) {
+            workspace.values.clone_from(values);
+            self.factor.factorise(workspace, *symmetry).map_err(io::Error::other)?;
+            if has_fallback {
+                self.factor.fall_back(workspace).map_err(io::Error::other)?;
+            }
+        }
+        Ok(())
     }
 }
 

@@ -25,12 +25,12 @@ fn overwrite_removes_stale_results_and_nothing_else() {
     let sandbox = Sandbox::with_model(STRIP);
     sandbox.write("model.results/notes.txt", "mine");
     sandbox.run(0, &["--profile"]);
-    assert_eq!(sandbox.list("model.results").len(), 7);
+    assert_eq!(sandbox.list("model.results").len(), 8);
     sandbox.write("model.toml", PLATE);
     sandbox.run(0, &["--overwrite"]);
     assert_eq!(
         sandbox.list("model.results"),
-        ["history.csv", "notes.txt", "report.html", "results.vtkhdf", "summary.json"]
+        ["checkpoint.bin", "history.csv", "notes.txt", "report.html", "results.vtkhdf", "summary.json"]
     );
     assert_eq!(sandbox.column("step").len(), 6);
 }

@@ -19,6 +19,7 @@ mod mistakes;
 mod mutations;
 mod path;
 mod report;
+mod resume;
 mod reuse;
 mod run;
 mod sandbox;

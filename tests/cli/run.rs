@@ -10,7 +10,7 @@ fn the_history_has_a_row_for_each_step() {
     sandbox.run(0, &[]);
     assert_eq!(
         sandbox.list("model.results"),
-        ["history.csv", "report.html", "results.vtkhdf", "summary.json"]
+        ["checkpoint.bin", "history.csv", "report.html", "results.vtkhdf", "summary.json"]
     );
     assert_eq!(
         sandbox.read("model.results/history.csv").lines().next().unwrap(),

@@ -9,8 +9,10 @@ fn assert_same_bytes(example: &str) {
     for threads in ["1", "2"] {
         sandbox.run(0, &["--threads", threads, "--out", threads, "--set", "output.fields_every=10"]);
     }
-    for name in
-        sandbox.list("1").iter().filter(|name| !["summary.json", "report.html"].contains(&name.as_str()))
+    for name in sandbox
+        .list("1")
+        .iter()
+        .filter(|name| !["summary.json", "report.html", "checkpoint.bin"].contains(&name.as_str()))
     {
         let [one, two] = ["1", "2"].map(|folder| fs::read(sandbox.path(folder).join(name)).unwrap());
         assert!(one == two, "{name} of {example} differs between one thread and two");

@@ -3,6 +3,8 @@
 //! Dissipation rises along every real path, snap-back included, and not along elastic unloading, so it is
 //! the first choice of control. Where little dissipates it says little, and the displacement takes over.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Accepted, Control, Follower, Mode, StepKind, Stop, Stride, observe_committed};
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method, Trial};
@@ -36,7 +38,7 @@ const RELOAD: usize = 3;
 const MOST_FAILURES: usize = 8;
 const JUMP_ROUNDS: usize = 40;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Dissipating {
     pub stride: Stride,
     pub gauge_change: f64,

@@ -1,5 +1,7 @@
 //! Arc-length steps with frozen history, which end exactly where something is about to dissipate.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Accepted, Control, Follower, Mode, StepKind, Stop, Stride, observe_committed};
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method};
@@ -24,7 +26,7 @@ const FAR: f64 = 1e3;
 /// Steps that have been cut to this length on the load curve creep up to a point that they cannot pass.
 const STALLED: f64 = 1e-7;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Elastic {
     stride: Stride,
     /// The next step over `stride`.

@@ -5,10 +5,12 @@ mod elastic;
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method, Trial};
 use crate::curve::{Curve, Response};
-use crate::goal::{Goal, has_dropped};
+use crate::goal::{Goal, has_dropped, is_same_step};
 use crate::increment::Increment;
 use crate::locate::Point;
 use crate::problem::{Failure, Linearisation, Problem};
@@ -21,7 +23,7 @@ const LANDING_TOLERANCE: f64 = 1e-12;
 const COLLAPSE: f64 = 0.01;
 
 /// How the path is parametrised.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Control {
     /// Follows peaks and snap-backs, with steps of its own choice.
@@ -30,8 +32,17 @@ pub enum Control {
     Load(f64),
 }
 
+impl Control {
+    pub(crate) fn agrees_with(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Load(a), Self::Load(b)) => is_same_step(a, b),
+            _ => self == other,
+        }
+    }
+}
+
 /// What controlled a step.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum StepKind {
     /// Arc length, while nothing softens.
@@ -106,14 +117,14 @@ impl From<Failure> for Stop {
 }
 
 /// A step to scale into the next predictor.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct Stride {
     increment: Increment,
     dissipation: f64,
     chord: Response,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 enum Mode {
     /// Nothing is known of the path ahead.
     Undecided,
@@ -129,7 +140,7 @@ struct Accepted {
 }
 
 /// Traces one path, from the problem's committed state and a load factor of zero.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Follower {
     control: Control,
     goal: Goal,
@@ -168,6 +179,15 @@ impl Follower {
     /// Whether the goal has been reached.
     pub fn is_finished(&self) -> bool {
         self.finished
+    }
+
+    /// Heads for this goal from now on, if it is the same or a later one under the same control. Tells whether it is.
+    pub fn extend(&mut self, control: Control, goal: Goal) -> bool {
+        if self.control.agrees_with(control) && goal.lies_beyond(self.goal, self.first_gauge) {
+            self.goal = goal;
+            self.finished &= matches!(goal, Goal::LoadDrop(share) if has_dropped(self.curve.end.load, self.curve.peak, share));
+        }
+        self.control.agrees_with(control) && self.goal == goal
     }
 
     /// The largest load so far.

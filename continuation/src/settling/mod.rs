@@ -11,6 +11,7 @@ use crate::curve::{Curve, Response};
 use crate::follower::{Control, PathStep, StepKind, Stop};
 use crate::goal::{Goal, has_dropped};
 use crate::problem::Failure;
+use serde::{Deserialize, Serialize};
 use sizing::{FIRST_LENGTH, Stride};
 
 /// Far above what any path has needed; it only guarantees an end.
@@ -66,7 +67,7 @@ impl Bounds {
 }
 
 /// A state of equilibrium, as a step from the committed one.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Settled {
     /// The change of the load factor.
     pub load_change: f64,
@@ -111,7 +112,7 @@ pub trait Settling {
 }
 
 /// Traces one path of a [`Settling`] body, from its committed state and a load factor of zero.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Settler {
     control: Control,
     goal: Goal,
@@ -154,6 +155,15 @@ impl Settler {
     /// Whether the goal has been reached.
     pub fn is_finished(&self) -> bool {
         self.finished
+    }
+
+    /// Heads for this goal from now on, if it is the same or a later one under the same control. Tells whether it is.
+    pub fn extend(&mut self, control: Control, goal: Goal) -> bool {
+        if self.control.agrees_with(control) && goal.lies_beyond(self.goal, self.first_gauge) {
+            self.goal = goal;
+            self.finished &= matches!(goal, Goal::LoadDrop(share) if has_dropped(self.curve.end.load, self.curve.peak, share));
+        }
+        self.control.agrees_with(control) && self.goal == goal
     }
 
     /// The largest load so far.

@@ -3,6 +3,8 @@
 //! The curve of a lattice is jagged on every scale, so steps shorter than the promised accuracy are never cut for
 //! their shape. Teeth are followed only as closely as it takes to keep the ledger closed.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Bounds, Guess, Settled, Settler};
 use crate::curve::Response;
 use crate::follower::{Control, StepKind};
@@ -35,7 +37,7 @@ const LEAST_IMBALANCE: f64 = 1e-5;
 const LAST_LOAD: f64 = 1e-4;
 
 /// A step that has settled, and how to scale it into the next.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Stride {
     pub load_change: f64,
     pub dissipation: f64,

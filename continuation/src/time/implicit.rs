@@ -4,6 +4,8 @@
 //! cracks change the tangent, quasi-Newton updates make up for the old factor, until they have cost as much as
 //! a new one.
 
+use serde::{Deserialize, Serialize};
+
 use super::state::Span;
 use super::{Dynamics, Instant};
 use crate::descent::{QuasiNewton, add_scaled, dot, line_search};
@@ -22,7 +24,7 @@ const MEMORY: usize = 12;
 /// Steps that differ by this share differ by round-off, and share a factor.
 const SAME_STEP: f64 = 1e-9;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Implicit {
     /// The linear solves so far.
     pub solves: usize,

@@ -3,6 +3,8 @@
 //! An interval between reports is split into equal strides, and a stride is halved as often as need be. So
 //! steps land on the reports, and few different lengths occur, each of which costs a factorisation.
 
+use serde::{Deserialize, Serialize};
+
 use super::Scheme;
 
 /// The reports of a stage whose end is known, unless a step is given.
@@ -29,7 +31,7 @@ const PATIENCE: usize = 4;
 const ROUND_OFF: f64 = 1e-9;
 
 /// The condition that ends the stepping.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum End {
     /// This time has passed.
@@ -41,7 +43,7 @@ pub enum End {
 }
 
 /// How to step, and for how long.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Schedule {
     /// The rule for one step.
     pub scheme: Scheme,
@@ -74,6 +76,7 @@ impl Schedule {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Pace {
     pub schedule: Schedule,
     pub stable_step: f64,
@@ -133,7 +136,9 @@ impl Pace {
             self.interval *= 2.0;
         }
         let mut end = if is_open_ended { now + self.interval } else { self.reports as f64 * self.interval };
-        let mut length = self.interval;
+        // A stage that was extended after its end starts between two reports.
+        let is_regular = (end - now - self.interval).abs() <= ROUND_OFF * end;
+        let mut length = if is_regular { self.interval } else { end - now };
         if let End::Time(last) = self.schedule.end
             && end >= last * (1.0 - ROUND_OFF)
         {

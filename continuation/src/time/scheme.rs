@@ -1,7 +1,9 @@
 //! The members of Newmark's family that are offered.
 
+use serde::{Deserialize, Serialize};
+
 /// A rule for one step in time. All are accurate to second order.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Scheme {
     /// The trapezoidal rule, β = 1/4 and γ = 1/2. It conserves the energy of a linear problem at any step.

@@ -6,6 +6,8 @@
 
 use std::borrow::Cow;
 
+use serde::{Deserialize, Serialize};
+
 use super::mass::solve_free;
 use super::{Dynamics, Prescribed, Scheme};
 use crate::descent::{add_scaled, dot};
@@ -15,7 +17,7 @@ use crate::problem::Failure;
 const ROUND_OFF: f64 = 1e-10;
 
 /// The motion, forces and energies at one time.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Instant {
     /// Since the stepper started.

@@ -1,10 +1,13 @@
 //! The driver: takes steps from one report to the next, cuts those that fail, and knows when to stop.
 
+use serde::{Deserialize, Serialize};
+
 use super::implicit::Implicit;
 use super::pace::Pace;
 use super::state::Span;
 use super::{Dynamics, End, Instant, Schedule, Scheme, explicit, rest};
 use crate::follower::Stop;
+use crate::goal::{Goal, is_same_step};
 use crate::problem::Failure;
 
 /// The share of the energy that implicit steps may create or lose by passing over what cracks do.
@@ -19,6 +22,7 @@ const LANDING_TOLERANCE: f64 = 1e-10;
 const MOST_LANDINGS: usize = 40;
 
 /// A problem on its way through time.
+#[derive(Serialize, Deserialize)]
 pub struct Stepper {
     pace: Pace,
     implicit: Implicit,
@@ -65,6 +69,25 @@ impl Stepper {
     /// Whether the end has been reached.
     pub fn is_finished(&self) -> bool {
         self.is_finished
+    }
+
+    /// Heads for the end of this schedule from now on, if it is the same or a later one, with the same step. Tells
+    /// whether it is. The interval between reports stays.
+    pub fn extend(&mut self, schedule: Schedule) -> bool {
+        let own = &mut self.pace.schedule;
+        let is_later = match (schedule.end, own.end) {
+            (End::Time(new), End::Time(old)) => new > old,
+            (End::Reports(new), End::Reports(old)) => new > old,
+            (End::Gauge(new), End::Gauge(old)) => {
+                Goal::Gauge(new).lies_beyond(Goal::Gauge(old), self.first_gauge)
+            }
+            _ => false,
+        };
+        let agrees = is_same_step(own.time_step.unwrap_or(0.0), schedule.time_step.unwrap_or(0.0));
+        if agrees && is_later {
+            (own.end, self.is_finished) = (schedule.end, false);
+        }
+        agrees && own.end == schedule.end
     }
 
     /// The steps that have been committed.

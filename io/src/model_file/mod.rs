@@ -2,6 +2,7 @@
 
 mod convert;
 mod fibres_table;
+mod fingerprint;
 mod history_file;
 mod measured_table;
 mod mesh_table;
@@ -23,6 +24,7 @@ use toml::Value;
 
 use crate::{Frames, Measured};
 use convert::convert;
+pub use fingerprint::Fingerprint;
 use measured_table::MeasuredTable;
 use mesh_table::{MeshTable, Surroundings};
 use mistake::{Cause, Mistake};
@@ -46,6 +48,7 @@ pub struct ModelFile {
 struct Contents {
     title: Option<String>,
     model: Model,
+    fingerprint: Fingerprint,
     output: OutputTable,
     measured: Option<Measured>,
     verify: VerifyTable,
@@ -88,6 +91,11 @@ impl ModelFile {
     /// The model, ready to be simulated.
     pub fn model(&self) -> &Model {
         &self.contents.model
+    }
+
+    /// All that decides the results.
+    pub fn fingerprint(&self) -> &Fingerprint {
+        &self.contents.fingerprint
     }
 
     /// The steps whose fields are written.
@@ -137,7 +145,7 @@ impl Contents {
         let model = Model::new(mesh, &description).map_err(|error| Mistake::from(&error))?;
         let measured = output.measured.as_ref().map(|table| table.read(folder, &model));
         let measured = measured.transpose().map_err(|mistake| mistake.within("measured").within("output"))?;
-        Ok(Self { title, model, output, measured, verify })
+        Ok(Self { title, fingerprint: Fingerprint::new(&document, &model), model, output, measured, verify })
     }
 }
 

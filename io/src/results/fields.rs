@@ -1,49 +1,87 @@
 //! The fields of a run as time series, compressed and written on a thread of their own.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
+use serde::{Deserialize, Serialize};
 use snapback_model::{CrackFacet, Fields, Model};
 
 use super::ResultsFolder;
 use crate::WriteError;
-use crate::vtkhdf::{Field, Grid, Series};
+use crate::vtkhdf::{Bookmark, Field, Grid, Series};
 
 /// One step is written while the next is solved. A queue would only hold memory when the disk is the slower side.
 const WAITING_STEPS: usize = 0;
 
-/// The time of a step, and its fields.
-type Frame = (f64, Arc<Fields>);
 type Thread = JoinHandle<Result<(), WriteError>>;
+
+enum Task {
+    /// The time of a step, and its fields.
+    Frame(f64, Arc<Fields>),
+    Mark {
+        sync: bool,
+        reply: SyncSender<Bookmarks>,
+    },
+}
+
+/// How far the field files have come.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Bookmarks {
+    /// By name, those that have a step.
+    files: BTreeMap<String, Bookmark>,
+    /// The time of the latest step, if its fields were skipped.
+    pub skipped_time: Option<f64>,
+}
+
+impl Bookmarks {
+    /// Names a file that no longer has its steps, with the cause.
+    pub fn find_in(&self, folder: &Path) -> Result<(), String> {
+        self.files.iter().try_for_each(|(name, bookmark)| {
+            if !ResultsFolder::SERIES.contains(&name.as_str()) {
+                return Err(format!("this version, which writes no {name}"));
+            }
+            bookmark.find_in(&folder.join(name)).map_err(|error| format!("{name}: {error}"))
+        })
+    }
+}
 
 pub(super) struct FieldWriter {
     /// `None` once the thread has ended.
-    running: Option<(SyncSender<Frame>, Thread)>,
+    running: Option<(SyncSender<Task>, Thread)>,
     outcome: Result<(), WriteError>,
 }
 
 impl FieldWriter {
-    pub fn start(folder: &Path, model: &Model) -> Result<Self, WriteError> {
-        let files = Files {
-            body: folder.join(ResultsFolder::FIELDS),
-            cracks: model.can_crack().then(|| folder.join(ResultsFolder::CRACKS)),
-            voronoi: folder.join(ResultsFolder::VORONOI),
-        };
+    /// Goes on from the bookmarks, and starts the files that have none.
+    pub fn start(folder: &Path, model: &Model, bookmarks: Bookmarks) -> Result<Self, WriteError> {
+        let files = Files { folder: folder.to_owned(), bookmarks, can_crack: model.can_crack() };
         let (grid, cells) = (Grid::from_mesh(model.mesh(), model.result_cells()), voronoi_cells(model));
-        let (sender, frames) = sync_channel(WAITING_STEPS);
+        let (sender, tasks) = sync_channel(WAITING_STEPS);
         let thread =
-            thread::Builder::new().name("output".to_owned()).spawn(move || files.write(grid, cells, frames));
+            thread::Builder::new().name("output".to_owned()).spawn(move || files.write(grid, cells, tasks));
         let thread = thread.map_err(|error| WriteError::new(folder, error))?;
         Ok(Self { running: Some((sender, thread)), outcome: Ok(()) })
     }
 
     /// Hands a step over. The error may be that of an earlier step.
     pub fn send(&mut self, time: f64, fields: Arc<Fields>) -> Result<(), WriteError> {
+        self.assign(Task::Frame(time, fields))
+    }
+
+    /// Waits until every step is written, and with `sync` until the disk has it.
+    pub fn mark(&mut self, sync: bool) -> Result<Bookmarks, WriteError> {
+        let (reply, answer) = sync_channel(1);
+        self.assign(Task::Mark { sync, reply })?;
+        answer.recv().map_err(|_| self.finish().expect_err("the thread hangs up only when it has failed"))
+    }
+
+    fn assign(&mut self, task: Task) -> Result<(), WriteError> {
         match &self.running {
-            Some((sender, _)) if sender.send((time, fields)).is_ok() => Ok(()),
+            Some((sender, _)) if sender.send(task).is_ok() => Ok(()),
             // The thread hangs up only when it has failed.
             _ => self.finish(),
         }
@@ -60,7 +98,7 @@ impl FieldWriter {
 }
 
 impl Drop for FieldWriter {
-    /// The process must not end in the middle of a step, which would leave the file unreadable.
+    /// The step that is being written is a finished one, so it must not be lost.
     fn drop(&mut self) {
         if let Some((sender, thread)) = self.running.take() {
             drop(sender);
@@ -71,11 +109,9 @@ impl Drop for FieldWriter {
 }
 
 struct Files {
-    body: PathBuf,
-    /// `None` if no material can crack.
-    cracks: Option<PathBuf>,
-    /// Written for a lattice only.
-    voronoi: PathBuf,
+    folder: PathBuf,
+    bookmarks: Bookmarks,
+    can_crack: bool,
 }
 
 /// The cells of a lattice, and the node of each.
@@ -94,36 +130,60 @@ fn voronoi_cells(model: &Model) -> (Grid, Vec<u32>) {
 
 impl Files {
     fn write(
-        &self,
+        mut self,
         grid: Grid,
         (cells, nodes): (Grid, Vec<u32>),
-        frames: Receiver<Frame>,
+        tasks: Receiver<Task>,
     ) -> Result<(), WriteError> {
-        let mut body = Series::fixed(&self.body, &grid).map_err(at(&self.body))?;
-        let voronoi = (!nodes.is_empty()).then(|| Series::fixed(&self.voronoi, &cells));
-        let mut voronoi = voronoi.transpose().map_err(at(&self.voronoi))?;
-        drop((grid, cells));
-        let mut cracks = match &self.cracks {
-            Some(path) => Some((Series::changing(path).map_err(at(path))?, path)),
-            None => None,
-        };
-        for (time, fields) in frames {
-            append_body(&mut body, time, &fields, cracks.is_some()).map_err(at(&self.body))?;
-            if let Some((series, path)) = &mut cracks {
-                append_cracks(series, time, &fields.facets).map_err(at(path))?;
+        let mut files = vec![self.open(ResultsFolder::FIELDS, Some(grid))?];
+        if self.can_crack {
+            files.push(self.open(ResultsFolder::CRACKS, None)?);
+        }
+        if !nodes.is_empty() {
+            files.push(self.open(ResultsFolder::VORONOI, Some(cells))?);
+        }
+        for task in tasks {
+            let mut bookmarks = Bookmarks::default();
+            for (name, series) in &mut files {
+                let outcome = match (&task, *name) {
+                    (Task::Frame(time, fields), ResultsFolder::FIELDS) => {
+                        append_body(series, *time, fields, self.can_crack)
+                    }
+                    (Task::Frame(time, fields), ResultsFolder::CRACKS) => {
+                        append_cracks(series, *time, &fields.facets)
+                    }
+                    (Task::Frame(time, fields), _) => append_cells(series, *time, fields, &nodes),
+                    (Task::Mark { sync, .. }, name) => {
+                        bookmarks.files.extend(series.bookmark().map(|bookmark| (name.to_owned(), bookmark)));
+                        if *sync { series.sync() } else { Ok(()) }
+                    }
+                };
+                outcome.map_err(|error| self.failure(name, error))?;
             }
-            if let Some(series) = &mut voronoi {
-                append_cells(series, time, &fields, &nodes).map_err(at(&self.voronoi))?;
+            if let Task::Mark { reply, .. } = task {
+                // Whoever asked is waiting for it.
+                let _ = reply.send(bookmarks);
             }
         }
-        body.close().map_err(at(&self.body))?;
-        voronoi.map_or(Ok(()), Series::close).map_err(at(&self.voronoi))?;
-        cracks.map_or(Ok(()), |(series, path)| series.close().map_err(at(path)))
+        files
+            .into_iter()
+            .try_for_each(|(name, series)| series.close().map_err(|error| self.failure(name, error)))
     }
-}
 
-fn at(path: &Path) -> impl Fn(io::Error) -> WriteError {
-    move |error| WriteError::new(path, error)
+    /// `grid` is `None` if it changes.
+    fn open(&mut self, name: &'static str, grid: Option<Grid>) -> Result<(&'static str, Series), WriteError> {
+        let path = self.folder.join(name);
+        let series = match (self.bookmarks.files.remove(name), grid) {
+            (Some(bookmark), _) => Series::reopen(&path, bookmark),
+            (None, Some(grid)) => Series::fixed(&path, &grid),
+            (None, None) => Series::changing(&path),
+        };
+        Ok((name, series.map_err(|error| self.failure(name, error))?))
+    }
+
+    fn failure(&self, name: &str, error: io::Error) -> WriteError {
+        WriteError::new(&self.folder.join(name), error)
+    }
 }
 
 fn append_body(series: &mut Series, time: f64, fields: &Fields, can_crack: bool) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! The history: a row of numbers for each converged step, in memory and in `history.csv`.
 
 use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use snapback_model::{Energy, Model, Step};
@@ -84,28 +85,46 @@ fn row(step: &Step) -> impl Iterator<Item = f64> {
 pub(super) struct HistoryFile {
     path: PathBuf,
     columns: usize,
-    writer: csv::Writer<File>,
+    file: File,
+    /// Of the whole rows.
+    length: u64,
 }
 
 impl HistoryFile {
-    pub fn create(path: &Path, model: &Model) -> Result<Self, WriteError> {
-        // Of two runs that start on one folder at the same moment, the second fails here.
-        let file = File::create_new(path).map_err(|error| WriteError::new(path, error))?;
-        let names = history_columns(model);
-        let mut history =
-            Self { path: path.to_owned(), columns: names.len(), writer: csv::Writer::from_writer(file) };
-        history.write_line(names.into_iter().map(heading))?;
-        Ok(history)
+    /// The whole file for these steps.
+    pub fn text(history: &History) -> io::Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(history.columns.iter().map(|name| heading(name)))?;
+        let mut text = writer.into_inner().map_err(|error| error.into_error())?;
+        history.steps.iter().for_each(|step| text.extend(line(step, history.columns.len()).bytes()));
+        Ok(text)
+    }
+
+    /// Opens a file that holds this history, to append to it.
+    pub fn open(path: &Path, history: &History) -> io::Result<Self> {
+        let file = File::options().append(true).open(path)?;
+        Ok(Self {
+            path: path.to_owned(),
+            columns: history.columns.len(),
+            length: file.metadata()?.len(),
+            file,
+        })
     }
 
     pub fn append(&mut self, step: &Step) -> Result<(), WriteError> {
-        self.write_line(row(step).take(self.columns).map(shortest_exact))
+        let line = line(step, self.columns);
+        self.file.write_all(line.as_bytes()).map_err(|error| {
+            // Half a row would read as other numbers. The first failure is the one to report.
+            let _ = self.file.set_len(self.length);
+            WriteError::new(&self.path, error)
+        })?;
+        self.length += line.len() as u64;
+        Ok(())
     }
+}
 
-    fn write_line(&mut self, cells: impl Iterator<Item = String>) -> Result<(), WriteError> {
-        self.writer.write_record(cells).map_err(|error| WriteError::new(&self.path, error))?;
-        self.writer.flush().map_err(|error| WriteError::new(&self.path, error))
-    }
+fn line(step: &Step, columns: usize) -> String {
+    row(step).take(columns).map(shortest_exact).collect::<Vec<_>>().join(",") + "\n"
 }
 
 /// A spreadsheet would evaluate a name such as `-uy` as a formula; after an apostrophe it stays text.

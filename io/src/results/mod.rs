@@ -1,11 +1,13 @@
 //! The results folder, written as the run goes, so that a run that dies keeps its finished steps.
 
+mod checkpoint;
 mod fields;
 mod history;
+mod lock;
 mod summary;
 
-use std::fs;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,10 +15,13 @@ use serde::Serialize;
 use snapback_model::{Fields, Model, Step};
 
 use crate::WriteError;
-use fields::FieldWriter;
+use crate::vtkhdf::Series;
+pub use checkpoint::{Checkpoint, CheckpointError, RunRecord};
+use fields::{Bookmarks, FieldWriter};
 pub use history::History;
 use history::HistoryFile;
 pub(crate) use history::history_columns;
+pub use lock::FolderLock;
 use summary::SummaryFile;
 pub use summary::{EnergyLedger, Seconds, Status, Summary};
 
@@ -25,6 +30,8 @@ pub struct ResultsFolder {
     path: PathBuf,
     history: HistoryFile,
     fields: Option<FieldOutput>,
+    /// Last, so that it outlasts the writing of the fields.
+    lock: FolderLock,
 }
 
 /// The steps whose fields are written, beside the last.
@@ -61,9 +68,12 @@ impl ResultsFolder {
     pub const REPORT: &str = "report.html";
     /// The measured curves that the report draws.
     pub const MEASURED: &str = "measured.json";
-    /// A JSON file until it is complete.
+    /// The latest checkpoint, and the one before it.
+    pub const CHECKPOINTS: [&str; 2] = ["checkpoint.bin", "checkpoint.previous.bin"];
+    const SERIES: [&str; 3] = [Self::FIELDS, Self::CRACKS, Self::VORONOI];
+    /// A file until it is complete.
     const PARTIAL: &str = ".snapback-partial";
-    const OWN_FILES: [&str; 9] = [
+    const OWN_FILES: [&str; 8] = [
         Self::HISTORY,
         Self::FIELDS,
         Self::CRACKS,
@@ -72,38 +82,123 @@ impl ResultsFolder {
         Self::TRACE,
         Self::REPORT,
         Self::MEASURED,
-        Self::PARTIAL,
     ];
+
+    /// The checkpoints come first, so that none outlives the files that it refers to.
+    fn own_files() -> impl Iterator<Item = &'static str> {
+        Self::CHECKPOINTS.into_iter().rev().chain(Self::OWN_FILES)
+    }
 
     /// A file in the folder that a new run would replace.
     pub fn existing_file(path: &Path) -> Option<&'static str> {
-        Self::OWN_FILES.into_iter().find(|name| path.join(name).symlink_metadata().is_ok())
+        Self::OWN_FILES
+            .into_iter()
+            .chain(Self::CHECKPOINTS)
+            .find(|name| path.join(name).symlink_metadata().is_ok())
+    }
+
+    /// Whether the folder has this history, and a summary that says that its run has completed under this title.
+    pub fn is_completed(path: &Path, title: Option<&str>, history: &History) -> bool {
+        let summary = fs::read(path.join(Self::SUMMARY)).ok();
+        let summary = summary.and_then(|text| serde_json::from_slice::<serde_json::Value>(&text).ok());
+        summary.is_some_and(|summary| summary["status"] == "completed" && summary["title"].as_str() == title)
+            && fs::read(path.join(Self::HISTORY)).ok() == HistoryFile::text(history).ok()
     }
 
     /// Removes the files of an earlier run, and nothing else.
-    pub fn clear(path: &Path) -> Result<(), WriteError> {
-        for file in Self::OWN_FILES.map(|name| path.join(name)) {
-            match fs::remove_file(&file) {
-                Err(error) if error.kind() != ErrorKind::NotFound => {
-                    return Err(WriteError::new(&file, error));
-                }
-                _ => {}
-            }
-        }
-        Ok(())
+    pub fn clear(lock: &FolderLock) -> Result<(), WriteError> {
+        let drafts = Self::SERIES.map(|name| Series::draft(&lock.path().join(name)));
+        Self::own_files()
+            .chain([Self::PARTIAL])
+            .map(|name| lock.path().join(name))
+            .chain(drafts)
+            .try_for_each(|file| remove(&file))
     }
 
-    /// Creates the folder if need be, and starts its files. `frames` is `None` for no field files.
-    pub fn create(path: &Path, model: &Model, frames: Option<Frames>) -> Result<Self, WriteError> {
-        fs::create_dir_all(path).map_err(|error| WriteError::new(path, error))?;
-        let history = HistoryFile::create(&path.join(Self::HISTORY), model)?;
+    /// Moves the files of an earlier run into a new folder inside this one, and returns its path.
+    pub fn set_aside(lock: &FolderLock) -> Result<PathBuf, WriteError> {
+        let mut names = (1_u64..).map(|number| lock.path().join(format!("earlier-{number}")));
+        let aside = names.find(|path| path.symlink_metadata().is_err()).expect("the numbers do not run out");
+        fs::create_dir(&aside).map_err(|error| WriteError::new(&aside, error))?;
+        for name in Self::own_files() {
+            let file = lock.path().join(name);
+            unless_missing(fs::rename(&file, aside.join(name)))
+                .map_err(|error| WriteError::new(&file, error))?;
+        }
+        Ok(aside)
+    }
+
+    /// Starts the files of a run with this record, which has no steps. `frames` is `None` for no field files.
+    pub fn create(
+        lock: FolderLock,
+        model: &Model,
+        frames: Option<Frames>,
+        run: &RunRecord,
+    ) -> Result<Self, WriteError> {
+        // First, so that results never lack a record of their model.
+        replace(lock.path(), Self::CHECKPOINTS[0], |file| checkpoint::write(file, run, None, |_| Ok(())))?;
+        Self::open(lock, model, frames, &History::new(model), Bookmarks::default())
+    }
+
+    /// Takes the files back to a checkpoint, whose steps are `history`, to go on from there.
+    pub fn reopen(
+        lock: FolderLock,
+        model: &Model,
+        frames: Option<Frames>,
+        history: &History,
+        checkpoint: Checkpoint,
+    ) -> Result<Self, WriteError> {
+        remove(&lock.path().join(Self::REPORT))?;
+        let (used, latest) = (lock.path().join(checkpoint.name), lock.path().join(Self::CHECKPOINTS[0]));
+        fs::rename(&used, latest).map_err(|error| WriteError::new(&used, error))?;
+        Self::open(lock, model, frames, history, checkpoint.fields.unwrap_or_default())
+    }
+
+    fn open(
+        lock: FolderLock,
+        model: &Model,
+        frames: Option<Frames>,
+        history: &History,
+        bookmarks: Bookmarks,
+    ) -> Result<Self, WriteError> {
+        let (path, rows) = (lock.path().to_owned(), lock.path().join(Self::HISTORY));
+        replace(&path, Self::HISTORY, |file| file.write_all(&HistoryFile::text(history)?))?;
+        let history = HistoryFile::open(&rows, history).map_err(|error| WriteError::new(&rows, error))?;
+        let skipped_time = bookmarks.skipped_time;
         let fields = match frames {
-            Some(frames) => {
-                Some(FieldOutput { writer: FieldWriter::start(path, model)?, frames, skipped_time: None })
-            }
+            Some(frames) => Some(FieldOutput {
+                writer: FieldWriter::start(&path, model, bookmarks)?,
+                frames,
+                skipped_time,
+            }),
             None => None,
         };
-        Ok(Self { path: path.to_owned(), history, fields })
+        Ok(Self { path, history, fields, lock })
+    }
+
+    /// Replaces the checkpoint by one of the last step, whose `state` the caller writes.
+    ///
+    /// Until the run is over, this waits for the disk and keeps the checkpoint before, against a loss of power.
+    pub fn write_checkpoint(
+        &mut self,
+        run: &RunRecord,
+        state: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), WriteError> {
+        let bookmarks = self.fields.as_mut().map(|output| output.mark(!run.is_final)).transpose()?;
+        let [latest, previous] = Self::CHECKPOINTS.map(|name| self.path.join(name));
+        replace(&self.path, Self::CHECKPOINTS[0], |file| {
+            checkpoint::write(file, run, bookmarks, state)?;
+            if !run.is_final {
+                file.sync_data()?;
+            }
+            unless_missing(fs::rename(&latest, &previous))
+        })?;
+        if run.is_final { remove(&previous) } else { Ok(()) }
+    }
+
+    /// Waits until the steps that were due are in the field files, and closes them.
+    pub fn close_fields(&mut self) -> Result<(), WriteError> {
+        self.fields.take().map_or(Ok(()), |mut output| output.writer.finish())
     }
 
     /// Writes the step's row, and its fields if they are due. Only then is `fields` called.
@@ -129,7 +224,13 @@ impl ResultsFolder {
 
     /// Replaces `summary.json`.
     pub fn write_summary(&self, summary: &Summary) -> Result<(), WriteError> {
-        self.replace(Self::SUMMARY, serde_json::to_string_pretty(&SummaryFile::new(summary)))
+        Self::summarise(&self.lock, summary)
+    }
+
+    /// Like [`Self::write_summary`], before the other files are opened.
+    pub fn summarise(lock: &FolderLock, summary: &Summary) -> Result<(), WriteError> {
+        let json = serde_json::to_string_pretty(&SummaryFile::new(summary));
+        replace(lock.path(), Self::SUMMARY, |file| file.write_all((json? + "\n").as_bytes()))
     }
 
     /// Replaces `trace.json`.
@@ -137,14 +238,38 @@ impl ResultsFolder {
         self.replace(Self::TRACE, serde_json::to_string(trace))
     }
 
-    /// Goes through a rename, so that a reader or a kill never meets half a file.
     fn replace(&self, name: &str, json: serde_json::Result<String>) -> Result<(), WriteError> {
-        let (partial, path) = (self.path.join(Self::PARTIAL), self.path.join(name));
-        let json = json.map_err(|error| WriteError::new(&path, error))?;
-        fs::write(&partial, json + "\n").and_then(|()| fs::rename(&partial, &path)).map_err(|error| {
-            // The first failure is the one to report.
-            let _ = fs::remove_file(&partial);
-            WriteError::new(&path, error)
-        })
+        replace(&self.path, name, |file| file.write_all((json? + "\n").as_bytes()))
     }
+}
+
+impl FieldOutput {
+    fn mark(&mut self, sync: bool) -> Result<Bookmarks, WriteError> {
+        let mut bookmarks = self.writer.mark(sync)?;
+        bookmarks.skipped_time = self.skipped_time;
+        Ok(bookmarks)
+    }
+}
+
+/// Goes through a rename, so that a reader or a kill never meets half a file.
+fn replace(
+    folder: &Path,
+    name: &str,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> Result<(), WriteError> {
+    let (partial, path) = (folder.join(ResultsFolder::PARTIAL), folder.join(name));
+    let written = File::create(&partial).and_then(|mut file| write(&mut file));
+    written.and_then(|()| fs::rename(&partial, &path)).map_err(|error| {
+        // The first failure is the one to report.
+        let _ = fs::remove_file(&partial);
+        WriteError::new(&path, error)
+    })
+}
+
+fn remove(file: &Path) -> Result<(), WriteError> {
+    unless_missing(fs::remove_file(file)).map_err(|error| WriteError::new(file, error))
+}
+
+fn unless_missing(outcome: io::Result<()>) -> io::Result<()> {
+    outcome.or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }

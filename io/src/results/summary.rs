@@ -52,7 +52,7 @@ pub enum Status {
     Completed,
     /// The analysis could not go on. Its converged steps are kept.
     Stopped,
-    /// The run had not ended when this was written.
+    /// The run was interrupted, or had not ended when this was written.
     #[default]
     Interrupted,
 }

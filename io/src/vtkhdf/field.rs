@@ -1,5 +1,7 @@
 //! The values of one quantity at one step.
 
+use super::hdf5::Kind;
+
 /// A named quantity with a value for each point or for each cell.
 #[derive(Debug, Clone, Copy)]
 pub struct Field<'a> {
@@ -18,6 +20,15 @@ impl<'a> Field<'a> {
     pub fn vectors<T: Number, const N: usize>(name: &'a str, values: &'a [[T; N]]) -> Self {
         const { assert!(N > 0) };
         Self { name, components: N, values: T::wrap(values.as_flattened()) }
+    }
+
+    pub(super) fn kind(&self) -> Kind {
+        match self.values {
+            Values::F64(_) => Kind::F64,
+            Values::F32(_) => Kind::F32,
+            Values::I64(_) => Kind::I64,
+            Values::I32(_) => Kind::I32,
+        }
     }
 
     pub(super) fn rows(&self) -> usize {

@@ -1,9 +1,10 @@
 //! Points and cells as VTK stores them.
 
+use serde::{Deserialize, Serialize};
 use snapback_mesh::{Mesh, Shape};
 
 /// The geometry that the fields of a step lie on. The default is empty.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
     pub(super) points: Vec<[f64; 3]>,
     pub(super) connectivity: Vec<i64>,

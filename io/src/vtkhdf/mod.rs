@@ -9,14 +9,15 @@
 //! # }
 //! ```
 
-mod chunk;
-mod column;
+mod contents;
 mod field;
 mod geometry;
 mod grid;
+mod hdf5;
 mod series;
 
 pub use field::{Field, Number};
 pub use grid::Grid;
 pub(crate) use grid::cell_type;
+pub(crate) use series::Bookmark;
 pub use series::Series;

@@ -3,11 +3,13 @@
 //! The unknown is the cohesive traction, not the jump, so that a whole crack (zero compliance) is no special
 //! case.
 
+use serde::{Deserialize, Serialize};
+
 use super::{JumpMatrix, JumpVector, TOLERANCE};
 use crate::bracket::find_root;
 
 /// How the two faces of a crack meet.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Contact {
     /// Apart, or whole and in tension.

@@ -54,16 +54,19 @@ pub struct CohesiveState {
 }
 
 /// The answer of the law to one trial traction. Energies are per area.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CohesiveResponse {
     /// The state to commit if this response is accepted.
     pub state: CohesiveState,
     /// The displacement jump.
+    #[serde(with = "crate::tensor::entries")]
     pub jump: JumpVector,
     /// The traction across the crack, contact and friction included.
+    #[serde(with = "crate::tensor::entries")]
     pub traction: JumpVector,
     /// The derivative of the jump by the trial traction.
+    #[serde(with = "crate::tensor::entries")]
     pub compliance: JumpMatrix,
     /// Whether the faces are apart, stuck or sliding.
     pub contact: Contact,
@@ -72,6 +75,7 @@ pub struct CohesiveResponse {
     /// The energy that damage has dissipated since the crack was whole.
     pub fracture_work: f64,
     /// The derivative of `fracture_work` by the trial traction.
+    #[serde(with = "crate::tensor::entries")]
     pub fracture_work_gradient: JumpVector,
     /// Cohesive traction over remaining strength if damage did not grow; it grows above 1. Zero once the
     /// crack has no energy left to dissipate.

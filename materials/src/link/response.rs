@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use serde::{Deserialize, Serialize};
+
 use super::surface::{Balance, Sense, Surface};
 use super::{Coupling, LinkLaw, LinkState, Resultants, Springs, Unloading};
 
@@ -49,7 +51,7 @@ pub struct LinkResponse {
 }
 
 /// A link's stiffness: `diagonal - relief reliefᵀ`.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct LinkStiffness {
     /// The springs on their own.
     pub diagonal: Resultants,

@@ -9,6 +9,7 @@ mod numbers;
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
 use snapback_materials::tensor::Vector;
 
 use crate::description::CrackMeasure;
@@ -23,10 +24,11 @@ const ORIGIN_REACH: f64 = 4.0;
 const SPEED_BASE: f64 = 10.0;
 
 /// The broken part of one cell or link.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Piece {
     /// Of the cell or link.
     pub index: u32,
+    #[serde(with = "snapback_materials::tensor::entries")]
     pub centre: Vector,
     /// The distance between the nodes round it.
     pub size: f64,
@@ -40,7 +42,7 @@ pub(crate) struct Origin {
 }
 
 /// All that has broken, in the order in which it did.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Breakage {
     pieces: Vec<Piece>,
     times: Vec<f64>,

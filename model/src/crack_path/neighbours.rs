@@ -2,12 +2,14 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::Piece;
 
 /// Pieces touch if their centres are within this many of their sizes, which bridges one unbroken cell.
 const REACH: f64 = 2.0;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Neighbours {
     lists: Vec<Vec<usize>>,
     /// The pieces in each box of a grid, whose spacing is at least the reach of any piece.

@@ -1,5 +1,6 @@
 //! One cell with its piece of a crack, committed and on trial.
 
+use serde::{Deserialize, Serialize};
 use snapback_elements::{CrackLaw, EmbeddedCrack, PointResponse, Simplex};
 use snapback_materials::tensor::{Vector, Voigt};
 use snapback_materials::{CohesiveState, Update};
@@ -14,10 +15,48 @@ pub(crate) struct CutCell {
     pub simplex: Simplex,
     /// The signed distance of each node from the crack, roughly.
     pub(super) levels: [f64; 4],
+    /// What else `element` was made from.
+    normal: [f64; 3],
+    area_share: f64,
     pub element: EmbeddedCrack,
     pub law: CrackLaw,
     pub trial: PointResponse,
     pub committed: PointResponse,
+}
+
+/// A cut cell in a checkpoint.
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedCut {
+    cell: u32,
+    crack: usize,
+    levels: [f64; 4],
+    normal: [f64; 3],
+    area_share: f64,
+    trial: PointResponse,
+    committed: PointResponse,
+}
+
+impl SavedCut {
+    pub fn new(cut: &CutCell) -> Self {
+        let &CutCell {
+            cell,
+            crack,
+            levels,
+            normal,
+            area_share,
+            trial,
+            committed,
+            simplex: _,
+            element: _,
+            law: _,
+        } = cut;
+        Self { cell, crack, levels, normal, area_share, trial, committed }
+    }
+
+    pub fn restore(self, body: &Body) -> CutCell {
+        let Self { cell, crack, levels, normal, area_share, trial, committed } = self;
+        CutCell { trial, committed, ..CutCell::new(body, crack, cell, levels, &normal.into(), area_share) }
+    }
 }
 
 impl CutCell {
@@ -38,7 +77,18 @@ impl CutCell {
         let whole = element
             .respond(moduli, &law, &CohesiveState::default(), &Voigt::zeros(), Update::Frozen)
             .expect("a whole crack without load is in balance");
-        Self { cell, crack, simplex, levels, element, law, trial: whole, committed: whole }
+        Self {
+            cell,
+            crack,
+            simplex,
+            levels,
+            normal: (*normal).into(),
+            area_share,
+            element,
+            law,
+            trial: whole,
+            committed: whole,
+        }
     }
 
     pub fn has_opened(&self) -> bool {

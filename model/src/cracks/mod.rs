@@ -10,13 +10,17 @@ mod start;
 mod untracked;
 
 use std::collections::HashMap;
+use std::io;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use snapback_materials::tensor::{Vector, Voigt};
 use snapback_materials::{LocalFailure, Update};
+use snapback_solver_core::{Archive, persist_fields};
 
 use crate::body::Body;
 pub(crate) use cut_cell::CutCell;
+use cut_cell::SavedCut;
 pub(crate) use front::Front;
 pub(crate) use start::{Scene, Starts};
 
@@ -25,7 +29,7 @@ const INTACT: u32 = u32::MAX;
 const PARALLEL_CELLS: usize = 64;
 
 /// What a crack knows of a node of its cells. It never changes once set.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 struct NodeLevel {
     /// The signed distance from the crack, roughly; never zero.
     level: f64,
@@ -34,14 +38,14 @@ struct NodeLevel {
 }
 
 /// One crack, as a level set on the nodes of its cells.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 struct Crack {
     first_cell: u32,
     nodes: HashMap<u32, NodeLevel>,
 }
 
 /// How much there was at the last commit. Growth only appends, so a rollback only truncates.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 struct Counts {
     cells: usize,
     cracks: usize,
@@ -210,5 +214,16 @@ impl Cracks {
     fn insert(&mut self, cut: CutCell) {
         self.place[cut.cell as usize] = self.cells.len() as u32;
         self.cells.push(cut);
+    }
+
+    pub fn persist(&mut self, body: &Body, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: cracks, committed, steering, new_levels; except cells, place);
+        let cells: Vec<SavedCut> = archive.copy("cells", self.cells.iter().map(SavedCut::new).collect())?;
+        if archive.is_restoring() {
+            self.cells.clear();
+            self.place.fill(INTACT);
+            cells.into_iter().for_each(|saved| self.insert(saved.restore(body)));
+        }
+        Ok(())
     }
 }

@@ -2,6 +2,7 @@
 //! point loads.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress};
 
 use super::front::{Front, ROUND_OFF};
@@ -43,6 +44,7 @@ impl Scene<'_> {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Starts {
     /// Which connected piece of crackable material each cell is in; filled when a first crack starts.
     pieces: Vec<u32>,

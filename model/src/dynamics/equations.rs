@@ -1,8 +1,10 @@
 //! The equations of motion of one stage, as time stepping sees them.
 
+use std::io;
+
 use snapback_continuation::{Dynamics, Failure, Instant, Prescribed};
 use snapback_materials::Update;
-use snapback_solver_core::{Factor, Matrix, Phase, Profile, Symmetry};
+use snapback_solver_core::{Archive, Factor, Matrix, Phase, Profile, SolveError, Symmetry, persist_fields};
 
 use super::mass::{Mass, diagonal};
 use super::{Course, Medium};
@@ -44,6 +46,8 @@ struct Solver {
     factor: Factor,
     tangent: Matrix,
     price: usize,
+    /// The multiple of the mass that the factor has beside `tangent`.
+    factorised: Option<(f64, Symmetry)>,
 }
 
 impl<'m> Equations<'m> {
@@ -97,7 +101,12 @@ impl<'m> Equations<'m> {
             + READS_PER_STORE * stored
             + READS_PER_ASSEMBLY * entries;
         let price = (factorisation / (2.0 * stored + READS_PER_EVALUATION * entries)).ceil() as usize;
-        self.solver = Some(Solver { factor: Factor::new(&analysis), tangent: stiffness.clone(), price });
+        self.solver = Some(Solver {
+            factor: Factor::new(&analysis),
+            tangent: stiffness.clone(),
+            price,
+            factorised: None,
+        });
         Ok(())
     }
 
@@ -108,19 +117,49 @@ impl<'m> Equations<'m> {
         mass_factor: f64,
         solver: &mut Solver,
     ) -> Result<bool, Failure> {
-        let (symmetry, matrix) = self.profile.time(Phase::Assembly, || {
-            let symmetry = self.medium.tangent(update, &mut solver.tangent)?;
+        solver.factorised = None;
+        let symmetry =
+            self.profile.time(Phase::Assembly, || self.medium.tangent(update, &mut solver.tangent))?;
+        self.factorise_tangent(mass_factor, symmetry, solver).map_err(failure)?;
+        Ok(solver.factor.negative_pivots().is_none_or(|count| count == 0))
+    }
+
+    fn factorise_tangent(
+        &self,
+        mass_factor: f64,
+        symmetry: Symmetry,
+        solver: &mut Solver,
+    ) -> Result<(), SolveError> {
+        let matrix = self.profile.time(Phase::Assembly, || {
             let mut matrix = solver.tangent.clone();
             self.mass.add_to(mass_factor, &mut matrix);
             matrix.hold(self.is_held);
-            Ok::<_, Failure>((symmetry, matrix))
-        })?;
-        solver.factor.factorise(&matrix, symmetry).map_err(failure)?;
-        Ok(solver.factor.negative_pivots().is_none_or(|count| count == 0))
+            matrix
+        });
+        solver.factor.factorise(&matrix, symmetry)?;
+        solver.factorised = Some((mass_factor, symmetry));
+        Ok(())
     }
 
     fn solver(&self) -> &Solver {
         self.solver.as_ref().expect(PREPARED)
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self:
+            origins, held_forces;
+            except medium, course, gauge, reuse, profile, is_held, held, mass, stiffnesses, solver
+        );
+        self.medium.persist(archive)?;
+        let Some(solver) = &mut self.solver else { return Ok(()) };
+        solver.tangent.persist(archive)?;
+        let factorised = archive.copy("factorised", solver.factorised)?;
+        if let Some((mass_factor, symmetry)) = factorised.filter(|_| archive.is_restoring()) {
+            let mut solver = self.solver.take().expect(PREPARED);
+            self.factorise_tangent(mass_factor, symmetry, &mut solver).map_err(io::Error::other)?;
+            self.solver = Some(solver);
+        }
+        Ok(())
     }
 }
 

@@ -1,8 +1,10 @@
 //! What dynamics needs to know of a body, be it made of solids or of links.
 
+use std::io;
+
 use snapback_continuation::Failure;
 use snapback_materials::Update;
-use snapback_solver_core::{Matrix, Symmetry};
+use snapback_solver_core::{Archive, Matrix, Symmetry};
 
 use crate::condition::{Cells, Condition};
 use crate::stiffness::Stiffness;
@@ -36,6 +38,8 @@ pub(crate) trait Medium<'m>: Send {
     fn condition(&self) -> &dyn Condition;
 
     fn condition_mut(&mut self) -> &mut dyn Condition;
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()>;
 
     fn into_cells(self: Box<Self>) -> Cells<'m>;
 }

@@ -1,7 +1,9 @@
 //! A body on its way through one stage in time.
 
+use std::io;
+
 use snapback_continuation::{Stepper, Stop};
-use snapback_solver_core::Profile;
+use snapback_solver_core::{Archive, Profile, persist_fields};
 
 use super::equations::Equations;
 use super::{Course, Medium};
@@ -145,6 +147,10 @@ impl<'m> Engine<'m> for Passage<'m> {
         self.equations.medium.condition()
     }
 
+    fn has_stopped(&self) -> bool {
+        self.stop.is_some()
+    }
+
     fn come_to_rest(&mut self) -> Result<usize, Stop> {
         if self.equations.course.is_explicit() {
             self.equations.prepare_solver(self.model).map_err(|error| Stop::Refused(error.to_string()))?;
@@ -160,5 +166,17 @@ impl<'m> Engine<'m> for Passage<'m> {
         let now = self.stepper.now();
         let (velocities, held_forces) = (now.velocities.clone(), self.equations.loads_at(now.time));
         Legacy { cells: self.equations.medium.into_cells(), velocities, held_forces }
+    }
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self:
+            stepper, outside, reports, last_frame, peak_load;
+            except model, equations, stop
+        );
+        self.equations.persist(archive)
+    }
+
+    fn extend(&mut self) -> bool {
+        self.stepper.extend(self.equations.course.schedule)
     }
 }

@@ -1,11 +1,15 @@
 //! The loading of one stage, on top of what the earlier stages left.
 
+use std::io;
+
+use serde::{Deserialize, Serialize};
 use snapback_continuation::Response;
-use snapback_solver_core::Matrix;
+use snapback_solver_core::{Archive, Matrix, persist_fields};
 
 use crate::setup::loads::Loading;
 
 /// A prescribed unknown.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Held {
     pub unknown: usize,
     /// Its value at a load factor of 0.
@@ -124,6 +128,14 @@ impl<'m> Drive<'m> {
         } else {
             dot(&self.loading.forces, displacements)
         }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self:
+            held_forces, is_preloaded, held, loaded, offset;
+            except loading, motion, force_per_load
+        );
+        Ok(())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use snapback_solver_core::{Analysis, Condensation, Factor, Matrix, SolveError};
 
 use super::Drive;
@@ -13,6 +14,7 @@ pub(crate) struct Elastic {
 }
 
 /// The displacements of the intact body.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Solutions {
     /// At a load factor of 0.
     pub start: Vec<f64>,

@@ -5,10 +5,12 @@ mod intact;
 mod whole;
 mod zone;
 
+use std::io;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use snapback_continuation::{Failure, Increment};
-use snapback_solver_core::{Analysis, Profile, SolveError, Symmetry};
+use snapback_solver_core::{Analysis, Archive, Profile, SolveError, Symmetry};
 
 use crate::body::Body;
 use crate::cracks::Cracks;
@@ -29,6 +31,7 @@ pub(crate) struct Terms<'a> {
 }
 
 /// The displacements of all unknowns, of which a form of the equations need only keep some up to date.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Motion {
     pub displacements: Vec<f64>,
     pub load_factor: f64,
@@ -67,6 +70,14 @@ pub(crate) trait Equations: Send {
     fn is_outgrown(&self, _terms: Terms) -> bool {
         false
     }
+
+    /// Whether these are the equations of the zone alone.
+    fn is_condensed(&self) -> bool {
+        false
+    }
+
+    /// Saves what later steps depend on, or restores it into new equations of the same form.
+    fn persist(&mut self, terms: Terms, archive: &mut Archive) -> io::Result<()>;
 
     /// Gives up the factorised intact body, if there is one, for the next stage.
     fn into_elastic(self: Box<Self>) -> Option<Elastic> {

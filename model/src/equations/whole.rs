@@ -3,8 +3,10 @@
 //! With reuse this serves damage that is too widespread for a dense zone. Without, it is the plain method
 //! that the others are checked against. Prescribed unknowns stay in the system, cut off from the rest.
 
+use std::io;
+
 use snapback_continuation::Increment;
-use snapback_solver_core::{Border, Matrix, Phase, SolveError, SparseSolver};
+use snapback_solver_core::{Archive, Border, Matrix, Phase, SolveError, SparseSolver};
 
 use super::drive::dot;
 use super::{Equations, Motion, Terms};
@@ -65,15 +67,7 @@ impl Equations for Whole {
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
         let (Terms { body, drive, cracks, .. }, reuse) = (terms, self.reuse);
         let Matrices { intact, tangent, solver } = self.matrices(terms);
-        let solver = match solver {
-            Some(solver) => solver,
-            None => {
-                let analysis = terms
-                    .analysis
-                    .map_or_else(|| analyse(&intact.assembler, terms.profile), |known| Ok(known.clone()))?;
-                solver.insert(SparseSolver::new(&analysis, reuse))
-            }
-        };
+        let solver = prepared(solver, intact, terms, reuse)?;
         let mut column = vec![0.0; tangent.size()];
         terms.profile.time(Phase::Assembly, || {
             if reuse {
@@ -100,5 +94,31 @@ impl Equations for Whole {
 
     fn displacement_gradient(&self, terms: Terms) -> Increment {
         Increment { unknowns: terms.drive.loading.forces.clone(), load_factor: 0.0 }
+    }
+
+    fn persist(&mut self, terms: Terms, archive: &mut Archive) -> io::Result<()> {
+        let has_solver = self.matrices.as_ref().is_some_and(|matrices| matrices.solver.is_some());
+        if !archive.copy("reuses_factor", self.reuse && has_solver)? {
+            return Ok(());
+        }
+        let Matrices { intact, tangent, solver } = self.matrices(terms);
+        prepared(solver, intact, terms, true).map_err(io::Error::other)?.persist(tangent, archive)
+    }
+}
+
+fn prepared<'a>(
+    solver: &'a mut Option<SparseSolver>,
+    intact: &Stiffness,
+    terms: Terms,
+    reuse: bool,
+) -> Result<&'a mut SparseSolver, SolveError> {
+    match solver {
+        Some(solver) => Ok(solver),
+        None => {
+            let analysis = terms
+                .analysis
+                .map_or_else(|| analyse(&intact.assembler, terms.profile), |known| Ok(known.clone()))?;
+            Ok(solver.insert(SparseSolver::new(&analysis, reuse)))
+        }
     }
 }

@@ -5,9 +5,11 @@
 //! Equilibrium asks that `p` cancel what the cracks change in the internal forces. The intact body is
 //! factorised once, and an iteration touches nothing but the zone.
 
+use std::io;
+
 use rayon::prelude::*;
 use snapback_continuation::Increment;
-use snapback_solver_core::{Border, Phase, SolveError};
+use snapback_solver_core::{Archive, Border, Phase, SolveError, persist_fields};
 
 use super::drive::dot;
 use super::intact::Solutions;
@@ -196,5 +198,17 @@ impl Equations for Zone {
 
     fn into_elastic(self: Box<Self>) -> Option<Elastic> {
         Some(self.elastic)
+    }
+
+    fn is_condensed(&self) -> bool {
+        true
+    }
+
+    fn persist(&mut self, _: Terms, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self:
+            intact, conjugate, positions, restraint, forces;
+            except elastic, answer, changes
+        );
+        self.elastic.condensation.persist(archive)
     }
 }

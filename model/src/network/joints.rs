@@ -2,9 +2,12 @@
 //!
 //! Most links never soften, so only those that do have a state.
 
+use std::io;
+
 use rayon::prelude::*;
 use snapback_continuation::descent::fixed_point;
 use snapback_materials::{LinkResponse, LinkState, Reserve, Resultants, Unloaded};
+use snapback_solver_core::{Archive, persist_fields};
 
 use super::patch::sum_over_pairs;
 use super::{CHUNK, Network};
@@ -206,6 +209,15 @@ impl<'m> Joints<'m> {
             self.states.push((link as u32, LinkState::default()));
         }
         self.places[link] as usize
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self:
+            places, states, strains, rests, locked_energy, resultants, utilisations, stored_energy,
+            dissipated_energy, lateral_energy;
+            except network, whole_state
+        );
+        Ok(())
     }
 }
 

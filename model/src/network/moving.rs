@@ -1,9 +1,11 @@
 //! The links as dynamics sees them.
 
+use std::io;
+
 use snapback_continuation::Failure;
 use snapback_continuation::descent::dot;
 use snapback_materials::{LinkStiffness, Reserve, Update};
-use snapback_solver_core::{Matrix, Symmetry};
+use snapback_solver_core::{Archive, Matrix, Symmetry, persist_fields};
 
 use super::{Joints, Network, NetworkState};
 use crate::condition::{Cells, Condition};
@@ -102,6 +104,11 @@ impl<'m> Medium<'m> for MovingLinks<'m> {
 
     fn into_cells(self: Box<Self>) -> Cells<'m> {
         Cells::Links(self.state)
+    }
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: displacements; except state, intact);
+        self.state.persist(archive)
     }
 }
 

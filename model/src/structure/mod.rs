@@ -4,9 +4,13 @@ mod fields;
 mod moving;
 mod problem;
 
+use std::io;
 use std::sync::Arc;
 
-use snapback_solver_core::{Analysis, Matrix, Profile, SolveError, release_freed_memory};
+use serde::{Deserialize, Serialize};
+use snapback_solver_core::{
+    Analysis, Archive, Matrix, Profile, SolveError, persist_fields, release_freed_memory,
+};
 
 use crate::cracks::{Cracks, Front, Starts};
 use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
@@ -55,6 +59,7 @@ pub(crate) struct Structure<'m> {
 }
 
 /// The intact body's answer to a stage, as a yardstick before there is any other.
+#[derive(Serialize, Deserialize)]
 struct IntactScales {
     /// The slope of the load curve.
     slope: f64,
@@ -126,6 +131,15 @@ impl<'m> State<'m> {
         };
         Ok((equations, IntactScales { slope: (rate.load / rate.displacement).abs(), force }))
     }
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        // The front and the stresses are worked out afresh from each trial state.
+        persist_fields!(archive, self:
+            starts, committed, ledger, trial, trial_forces, survey, force_scale, stiffness_scale;
+            except model, profile, analysis, cracks, front, stresses, mistake
+        );
+        self.cracks.persist(&self.model.body, archive)
+    }
 }
 
 impl<'m> Structure<'m> {
@@ -158,5 +172,16 @@ impl<'m> Structure<'m> {
         (self.equations, self.scales) = state.prepare(stage, &drive, stiffness, earlier)?;
         (self.stage, self.drive, self.load_factor) = (stage, drive, 0.0);
         Ok(())
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: load_factor, residual, scales; except state, stage, drive, equations);
+        self.state.persist(archive)?;
+        self.drive.persist(archive)?;
+        let (terms, is_condensed) = (self.state.terms(&self.drive), self.equations.is_condensed());
+        if archive.copy("is_condensed", is_condensed)? != is_condensed {
+            self.equations = Box::new(Whole::new(terms, true));
+        }
+        self.equations.persist(terms, archive)
     }
 }

@@ -1,8 +1,10 @@
 //! The solids as dynamics sees them: the intact stiffness, and what the cut cells change in it.
 
+use std::io;
+
 use snapback_continuation::Failure;
 use snapback_materials::Update;
-use snapback_solver_core::{Matrix, Symmetry};
+use snapback_solver_core::{Archive, Matrix, Symmetry, persist_fields};
 
 use super::State;
 use super::problem::norm;
@@ -146,5 +148,10 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
         let state = &mut self.state;
         state.force_scale = state.force_scale.max(norm(state.committed.forces.iter().copied()));
         Cells::Solids(self.state)
+    }
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: intact_forces, evaluated, surveyed; except state, grips, intact);
+        self.state.persist(archive)
     }
 }

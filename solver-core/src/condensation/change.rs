@@ -6,13 +6,14 @@
 use std::mem::take;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::sparse::Lists;
 
 const ROWS_PER_TASK: usize = 384;
 
 /// The (column, value) entries of each row, in order of first appearance.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Change(Lists<(u32, f64)>);
 
 impl Default for Change {

@@ -11,13 +11,14 @@ mod schur;
 mod triangle;
 mod zone_solver;
 
+use std::io;
 use std::sync::{Mutex, PoisonError};
 
 use self::paths::Paths;
 use self::response::Response;
 use self::schur::Schur;
 use self::zone_solver::ZoneSolver;
-use crate::{Border, Factor, Phase, Profile, SolveError, Symmetry, sparse_solver};
+use crate::{Archive, Border, Factor, Phase, Profile, SolveError, Symmetry, sparse_solver};
 
 /// Unknowns that join together: enough for matrix products to run at full speed.
 const BATCH: usize = 192;
@@ -32,6 +33,8 @@ pub struct Condensation {
     factor: Factor,
     profile: Profile,
     zone: Vec<u32>,
+    /// How many of them joined at a time, which decides the round-off in `S`.
+    batches: Vec<usize>,
     in_zone: Vec<bool>,
     paths: Paths,
     schur: Schur,
@@ -54,6 +57,7 @@ impl Condensation {
         Self {
             profile: factor.analysis.profile.clone(),
             zone: Vec::new(),
+            batches: Vec::new(),
             in_zone: vec![false; factor.analysis.order.len()],
             paths: Paths::new(&factor),
             schur: Schur::default(),
@@ -96,6 +100,7 @@ impl Condensation {
             return Err(SolveError::Singular { unknown: unknowns[index] as usize });
         }
         self.zone.extend_from_slice(unknowns);
+        self.batches.push(unknowns.len());
         self.profile.add_flops(Phase::Factorisation, 3.0 * (self.zone.len().pow(2) * unknowns.len()) as f64);
         Ok(())
     }
@@ -206,5 +211,20 @@ impl Condensation {
         let values = (zone_size as f64).powi(2) * (2.0 + 0.5 * symmetry.triangles() as f64);
         let allowed = (2 * analysis.peak_bytes(symmetry) as usize / size_of::<f64>()) as f64;
         dense <= sparse && values <= allowed.max(NEGLIGIBLE_VALUES)
+    }
+
+    /// Saves how the zone grew, or grows an empty one in the same way. The dense matrices would be far larger.
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        let zone = archive.copy("zone", self.zone.clone())?;
+        let batches = archive.copy("batches", self.batches.clone())?;
+        let factorised_size = self.solver.persist(archive)?;
+        if !archive.is_restoring() {
+            return Ok(());
+        }
+        let regrow = |count: usize| {
+            self.extend(&zone[self.zone.len()..][..count])?;
+            if self.zone.len() == factorised_size { self.solver.rebuild(&self.schur) } else { Ok(()) }
+        };
+        std::iter::once(0).chain(batches).try_for_each(regrow).map_err(io::Error::other)
     }
 }

@@ -4,6 +4,7 @@
 //! away gives back the old `S`. So it differs from `K` by a sparse matrix only, and a Krylov iteration reads
 //! the factor but not `S`.
 
+use std::io;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -15,7 +16,7 @@ use crate::factor::PivotedLu;
 use crate::iterative::{self, Effort, ReusePolicy, Solution, System, factorisation_cost};
 use crate::memory::{large_zeros, require_available};
 use crate::sparse::Lists;
-use crate::{Border, Matrix, Pattern, Phase, Profile, SolveError, Symmetry};
+use crate::{Archive, Border, Matrix, Pattern, Phase, Profile, SolveError, Symmetry, persist_fields};
 
 #[derive(Default)]
 pub(super) struct ZoneSolver {
@@ -27,6 +28,8 @@ pub(super) struct ZoneSolver {
     /// The zone's size and the change when the factor was made.
     shape: Trapezoid,
     change: Change,
+    /// `None` without a factor.
+    symmetry: Option<Symmetry>,
     pivots: Pivots,
 }
 
@@ -51,9 +54,7 @@ impl ZoneSolver {
     ) -> Result<Solution, SolveError> {
         let size = schur.size();
         let change = &Change::new(size, change);
-        // The change may cancel a diagonal entry of `S`, so it only ever raises the scale.
-        let diagonal = |row: usize| schur.stiffness.row(row)[row] + change.diagonal(row).abs();
-        let scale: Vec<f64> = (0..size).map(|row| diagonal(row).sqrt().recip()).collect();
+        let scale = scale_of(schur, change);
         let attempt = |solver: &Self, inverse: Inverse, effort: Effort| {
             let system = Zone { schur, change, scale: &scale, solver, inverse, profile };
             iterative::solve(&system, border, rhs, rhs_corner, effort)
@@ -120,8 +121,29 @@ impl ZoneSolver {
         self.pivots = eliminate(shape, values, scale, &mut Update::default(), &Pool::new(room), |_, _, _| {});
         self.negative_pivots = (symmetry == Symmetry::Symmetric).then_some(self.pivots.negative);
         self.change.clone_from(change);
+        self.symmetry = Some(symmetry);
         Ok(())
     }
+
+    /// Returns the size of the zone at which [`Self::rebuild`] is due after a restore.
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<usize> {
+        persist_fields!(archive, self:
+            policy, change, symmetry;
+            except negative_pivots, storage, len, shape, pivots
+        );
+        archive.copy("factorised_size", self.shape.rows)
+    }
+
+    pub fn rebuild(&mut self, schur: &Schur) -> Result<(), SolveError> {
+        let (Some(symmetry), change) = (self.symmetry, self.change.clone()) else { return Ok(()) };
+        self.factorise(schur, &change, symmetry, &scale_of(schur, &change))
+    }
+}
+
+/// The change may cancel a diagonal entry of `S`, so it only ever raises the scale.
+fn scale_of(schur: &Schur, change: &Change) -> Vec<f64> {
+    let diagonal = |row: usize| schur.stiffness.row(row)[row] + change.diagonal(row).abs();
+    (0..schur.size()).map(|row| diagonal(row).sqrt().recip()).collect()
 }
 
 /// Transposes rows of `S` into a strip, a cache line of each column at a time.

@@ -180,12 +180,22 @@ impl Factor {
         if !matches!(first, Err(SolveError::Inaccurate { .. })) || self.fallback.is_some() {
             return first;
         }
+        self.fall_back(matrix)?;
+        if self.fallback.is_some() { attempt(self) } else { first }
+    }
+
+    /// Factorises the same matrix again with stronger pivoting.
+    pub(crate) fn fall_back(&mut self, matrix: &Matrix) -> Result<(), SolveError> {
         // Pivoting over whole columns has been measured to fill about five times as much.
         require_available(5 * self.analysis.peak_bytes(Symmetry::Unsymmetric))?;
         let profile = &self.analysis.profile;
         self.fallback = profile.time(Phase::Factorisation, || PivotedLu::new(matrix, &self.scaling.factors));
         profile.count_factorisation();
-        if self.fallback.is_some() { attempt(self) } else { first }
+        Ok(())
+    }
+
+    pub(crate) fn has_fallback(&self) -> bool {
+        self.fallback.is_some()
     }
 
     /// `matrix`, with this factor as its approximate inverse.

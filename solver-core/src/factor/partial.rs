@@ -3,6 +3,7 @@
 //! A *focus* is a set of unknowns. Changes and loads on it reach only the fronts between those unknowns and the
 //! root. The subtrees that hang off these paths keep their panels, and their update matrices are kept too.
 
+use std::io;
 use std::sync::Arc;
 
 use super::Factor;
@@ -12,7 +13,7 @@ use crate::analysis::Tree;
 use crate::dense::{Pivots, Update};
 use crate::iterative::factorisation_cost;
 use crate::sparse::split_at_offsets;
-use crate::{Analysis, Matrix, Phase, SolveError, Symmetry};
+use crate::{Analysis, Archive, Matrix, Phase, SolveError, Symmetry};
 
 /// The strips of an update matrix.
 type Kept = Vec<Vec<f64>>;
@@ -25,10 +26,13 @@ pub struct PartialFactor {
     scale: Vec<f64>,
     /// The updates of the largest subtrees that the last renewal did not have in focus.
     kept: Vec<Option<Kept>>,
+    /// The fronts that a renewal has reached. A piece that none has still has the factor of the first matrix.
+    is_renewed: Vec<bool>,
     focus: Focus,
 }
 
 struct Focus {
+    unknowns: Vec<u32>,
     is_in: Vec<bool>,
     fronts: Vec<u32>,
     tree: Tree,
@@ -58,6 +62,7 @@ impl Focus {
         };
         Self {
             places: unknowns.iter().zip(owners).map(place).collect(),
+            unknowns: unknowns.to_vec(),
             is_in,
             fronts,
             tree,
@@ -76,6 +81,7 @@ impl PartialFactor {
         Ok(Self {
             scale: analysis.order.iter().map(|&row| factor.scaling.factors[row as usize]).collect(),
             kept: vec![None; analysis.tree.len()],
+            is_renewed: vec![false; analysis.tree.len()],
             focus: Focus::new(analysis, &[]),
             factor,
             matrix,
@@ -133,6 +139,28 @@ impl PartialFactor {
         analysis.profile.count_factorisation();
     }
 
+    /// Saves the matrix, or restores it into a new factor of the same first matrix. Eliminating everything gives
+    /// the same bits as the renewals did.
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        let analysis = Arc::clone(&self.factor.analysis);
+        let is_renewed_root =
+            |&front: &usize| self.is_renewed[front] && analysis.tree.parent(front).is_none();
+        let roots = (0..analysis.tree.len()).filter(is_renewed_root);
+        let pieces: Vec<u32> = roots.map(|front| analysis.order[analysis.front_starts[front]]).collect();
+        let pieces = archive.copy("renewed_pieces", pieces)?;
+        let focus = archive.copy("focus", self.focus.unknowns.clone())?;
+        self.matrix.persist(archive)?;
+        if archive.is_restoring() {
+            if !pieces.is_empty() {
+                self.kept.fill(None);
+                self.set_focus(&pieces);
+                self.renew(|_| {});
+            }
+            self.set_focus(&focus);
+        }
+        Ok(())
+    }
+
     fn factorise_focus(&mut self, analysis: &Analysis) {
         let (is_in, count) = (&self.focus.is_in, analysis.tree.len());
         // A front is needed if its parent is eliminated, and is eliminated unless its update has been kept.
@@ -174,6 +202,7 @@ impl PartialFactor {
         for (&front, (_, keeps)) in needed.iter().zip(work) {
             let front = front as usize;
             if is_eliminated[front] {
+                self.is_renewed[front] = true;
                 flops += analysis.panel(front).elimination_flops();
             }
             if is_eliminated[front] || !is_kept(front) {

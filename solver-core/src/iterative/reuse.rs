@@ -4,6 +4,8 @@
 //! included, is least if the factor is renewed as soon as a solve costs more than that mean. Costs are
 //! operation counts, never times, so the decisions are repeatable.
 
+use serde::{Deserialize, Serialize};
+
 use super::Effort;
 
 /// Newton's method corrects what a solve leaves. On the notched beams this costs it about 2% more iterations
@@ -25,7 +27,7 @@ pub(crate) fn factorisation_cost(flops: f64, entries: f64) -> f64 {
     flops / FLOPS_PER_ENTRY_READ + entries * READS_PER_ENTRY_WRITTEN
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct ReusePolicy {
     tolerance: Option<f64>,
     /// Solves with the present factor, their iterations, and those of the last one. No solves: no factor.

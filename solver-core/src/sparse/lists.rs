@@ -3,8 +3,9 @@
 use std::ops::{Index, Range};
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Lists<T = u32> {
     pub offsets: Vec<usize>,
     pub items: Vec<T>,

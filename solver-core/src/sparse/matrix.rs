@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use sprs::CsMat;
 
 use super::{Pattern, split_at_offsets};
@@ -13,7 +14,7 @@ const ROW_BATCH: usize = 2048;
 const VALUE_BATCH: usize = 1 << 17;
 
 /// Whether a matrix's values are symmetric. Its pattern always is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Symmetry {
     /// Equal to its transpose up to round-off.
     Symmetric,
@@ -177,5 +178,10 @@ impl Matrix {
     /// The values of the rows between consecutive `rows`.
     pub(super) fn split_rows(&mut self, rows: impl Iterator<Item = usize>) -> Vec<&mut [f64]> {
         split_at_offsets(&mut self.values, rows.map(|row| self.pattern.rows.offsets[row]))
+    }
+
+    /// Saves or restores the values. The pattern must be the same.
+    pub fn persist(&mut self, archive: &mut crate::Archive) -> std::io::Result<()> {
+        archive.value("values", &mut self.values)
     }
 }

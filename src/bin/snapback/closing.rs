@@ -8,7 +8,11 @@ use crate::terminal::{bytes, counted, labelled, number, table};
 pub fn summary(outcome: &Outcome) -> String {
     let summary = &outcome.summary;
     let mut rows = Vec::from_iter(summary.title.clone().map(|title| ("Model", title)));
-    let status = if summary.status == Status::Completed { "completed" } else { "stopped early" };
+    let status = match summary.status {
+        Status::Completed => "completed",
+        Status::Interrupted => "interrupted",
+        _ => "stopped early",
+    };
     let mut effort = vec![
         counted(summary.steps, "step"),
         counted(summary.iterations, "iteration"),

@@ -10,6 +10,8 @@ mod mesh;
 mod progress;
 mod report;
 mod run;
+#[cfg(unix)]
+mod signals;
 mod terminal;
 mod verify;
 
@@ -51,7 +53,7 @@ To begin:
 Exit status:
   0  finished
   2  the input or the call is wrong; nothing was solved
-  3  the analysis stopped early, with its converged steps kept, or `verify` missed
+  3  the analysis stopped early or was interrupted, with its converged steps kept, or `verify` missed
   4  a file could not be written, or memory is short";
 
 #[derive(Args)]

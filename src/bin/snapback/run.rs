@@ -1,6 +1,7 @@
 //! `snapback run`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use snapback::{Error, RunOptions, Status};
 use snapback_io::ledger_warning;
@@ -25,12 +26,23 @@ pub struct Arguments {
     /// Replace the results of an earlier run
     #[arg(long)]
     overwrite: bool,
+    /// Go on from the last checkpoint of an earlier run, or start it if there is none
+    #[arg(long)]
+    resume: bool,
+    /// The least time between checkpoints [default: so that they take about 2% of the run]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    checkpoint_every: Option<Duration>,
     /// Write the first tangent, free unknowns only, as a Matrix Market file
     #[arg(long, value_name = "FILE.mtx")]
     dump_tangent: Option<PathBuf>,
     /// Print time, calls, GFLOP/s and memory by phase, and write trace.json for Perfetto
     #[arg(long)]
     profile: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("give a number of seconds, such as 600, or 0 for every step")
 }
 
 pub fn execute(arguments: Arguments) -> Result<(), Error> {
@@ -41,6 +53,11 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
     options.overwrite = arguments.overwrite;
     options.dump_tangent = arguments.dump_tangent;
     options.trace = arguments.profile;
+    options.resume = arguments.resume;
+    options.checkpoint_every = arguments.checkpoint_every;
+    options.notify = Some(|message| note(&format!("note: {message}")));
+    #[cfg(unix)]
+    crate::signals::forward_to(options.interrupt.insert(snapback::Interrupt::default()).clone())?;
 
     let mut progress = (!arguments.quiet).then(|| Progress::start(String::new(), true));
     let outcome = snapback::run(&arguments.model.model, &options, move |model, step| {
@@ -69,6 +86,7 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
     }
     match outcome.summary.status {
         Status::Completed => Ok(()),
+        Status::Interrupted => Err(Error::Stopped(outcome.summary.reason)),
         _ => Err(Error::Stopped(format!(
             "the analysis stopped early: {}\nThe results up to step {} are in {}",
             outcome.summary.reason,

@@ -1,5 +1,6 @@
 //! The body before anything softens: two solutions give its whole path.
 
+use serde::{Deserialize, Serialize};
 use snapback_continuation::descent::{add_scaled, dot};
 use snapback_materials::Reserve;
 
@@ -13,6 +14,7 @@ const FARTHEST: f64 = 1e30;
 /// The displacements, and the sideways strains of the cells.
 type Solution = [Vec<f64>; 2];
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Linear {
     /// At a load factor of 0, and per load factor.
     start: Solution,

@@ -12,12 +12,14 @@ mod tangent;
 mod watch;
 mod zone;
 
+use std::io;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use snapback_continuation::descent::dot;
 use snapback_continuation::{Bounds, Failure, Response, Settled, Settling};
 use snapback_materials::Reserve;
-use snapback_solver_core::{Analysis, Phase, Profile};
+use snapback_solver_core::{Analysis, Archive, Phase, Profile, persist_fields};
 
 use self::descent::Outcome;
 use self::linear::Linear;
@@ -40,7 +42,7 @@ pub(crate) struct NetworkState<'m> {
 }
 
 /// A state in or near equilibrium.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Trial {
     displacements: Vec<f64>,
     load_factor: f64,
@@ -50,7 +52,7 @@ struct Trial {
     forces: Vec<f64>,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Effort {
     solves: usize,
     /// The cost of the iterations since the factor was renewed.
@@ -58,7 +60,7 @@ struct Effort {
 }
 
 /// The changes over a step.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 struct Stride {
     displacements: Vec<f64>,
     load_factor: f64,
@@ -95,6 +97,11 @@ impl<'m> NetworkState<'m> {
             committed: NodalState { displacements: zeros(), forces: zeros() },
             ledger: Ledger::default(),
         }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: committed, ledger; except model, profile, joints);
+        self.joints.persist(archive)
     }
 }
 
@@ -192,6 +199,16 @@ impl<'m> Statics<'m> {
             imbalance: ledger.energy.imbalance(),
             ..Settled::default()
         }
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self:
+            load_factor, linear, trial, committed_stride, trial_stride, slope, effort;
+            except state, stage, drive, analysis, tangent
+        );
+        self.state.persist(archive)?;
+        self.drive.persist(archive)?;
+        self.tangent.persist(archive)
     }
 }
 

@@ -1,9 +1,10 @@
 //! The factorised matrix that descent is preconditioned with, and the stiffness that each link has in it.
 
+use std::io;
 use std::sync::Arc;
 
 use snapback_materials::{LinkStiffness, Reserve};
-use snapback_solver_core::{Analysis, Assembler, PartialFactor, SolveError};
+use snapback_solver_core::{Analysis, Archive, Assembler, PartialFactor, SolveError, persist_fields};
 
 use crate::equations::Drive;
 use crate::network::patch::Patch;
@@ -116,5 +117,11 @@ impl Tangent {
                 assembler.add(index, &new, matrix);
             }
         });
+    }
+
+    pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
+        persist_fields!(archive, self: places, stiffnesses; except factor, assembler, held, diagonal);
+        // Until the first renewal, it is the factor of the intact body.
+        if self.stiffnesses.is_empty() { Ok(()) } else { self.factor.persist(archive) }
     }
 }

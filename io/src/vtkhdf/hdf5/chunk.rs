@@ -4,9 +4,8 @@
 //! of floating-point results are noise, in which HDF5's own filter spends nearly all its time for no gain. Here
 //! such a plane goes into the deflate stream as it is. Every reader sees an ordinary chunk.
 
-use hdf5_metno::{Dataset, Result, h5check};
-use hdf5_metno_sys::h5d::H5Dwrite_chunk;
-use hdf5_metno_sys::h5p::H5P_DEFAULT;
+use std::io;
+
 use zlib_rs::{Deflate, DeflateFlush, Status, compress_bound};
 
 /// The fastest level that compresses.
@@ -18,7 +17,7 @@ pub(super) fn compress<'a>(
     numbers: impl Iterator<Item = &'a [u8]>,
     width: usize,
     rows: usize,
-) -> Result<Vec<u8>> {
+) -> io::Result<Vec<u8>> {
     let mut planes = vec![0; width * rows];
     for (row, number) in numbers.enumerate() {
         number.iter().enumerate().for_each(|(plane, &byte)| planes[plane * rows + row] = byte);
@@ -34,10 +33,10 @@ pub(super) fn compress<'a>(
         status = deflate
             .set_level(level.into())
             .and_then(|_| deflate.compress(plane, &mut output[written..], flush))
-            .map_err(|error| error.as_str())?;
+            .map_err(|error| io::Error::other(error.as_str()))?;
     }
     if status != Status::StreamEnd || deflate.total_in() != planes.len() as u64 {
-        return Err("a compressed chunk outgrew its buffer".into());
+        return Err(io::Error::other("a compressed chunk outgrew its buffer"));
     }
     output.truncate(deflate.total_out() as usize);
     Ok(output)
@@ -46,19 +45,4 @@ pub(super) fn compress<'a>(
 /// Fast deflation gains only from repeats, and in a plane those are nearly all runs of one byte.
 fn is_noise(plane: &[u8]) -> bool {
     plane.iter().zip(&plane[1..]).filter(|(a, b)| a == b).count() < plane.len() / 2
-}
-
-/// Writes the result of [`compress`] as the chunk that begins at this row and component.
-#[expect(unsafe_code, reason = "hdf5-metno has no safe call that bypasses the filters")]
-pub(super) fn write(dataset: &Dataset, corner: [usize; 2], chunk: &[u8]) -> Result<()> {
-    assert!(dataset.ndim() <= corner.len());
-    let corner = corner.map(|index| index as u64);
-    hdf5_metno::sync::sync(|| {
-        // SAFETY: The library's lock is held and the dataset is open. HDF5 reads one entry of `corner` for each of
-        // its dimensions, and `chunk.len()` bytes of `chunk`, and keeps neither pointer.
-        h5check(unsafe {
-            H5Dwrite_chunk(dataset.id(), H5P_DEFAULT, 0, corner.as_ptr(), chunk.len(), chunk.as_ptr().cast())
-        })
-    })
-    .map(drop)
 }
