@@ -62,12 +62,44 @@ fn a_crack_in_a_solid_is_drawn_at_its_notch_from_every_side() {
         REPORT,
         "[...document.querySelectorAll('#views button')].map((view) => (view.click(), painted()))",
     );
-    let [oblique, front, end] = [0, 1, 3].map(|view| &page[view]);
+    let [oblique, front, end, close] = [0, 1, 3, 4].map(|view| &page[view]);
+    assert!(close["crack"].as_u64() > end["crack"].as_u64(), "{page}");
     assert!((0.2..0.35).contains(&front["crack_x"].as_f64().unwrap()), "{front}");
     assert!(
         end["crack"].as_u64() > front["crack"].as_u64() && oblique["body"].as_u64() > Some(100_000),
         "{page}"
     );
+}
+
+#[test]
+fn a_body_with_too_many_strokes_keeps_its_shape() {
+    let plane = "mesh={ voronoi = { box = [[0, 0], [30, 10]], spacing = 2, holes = [{ centre = [9, 5], radius = 3 }] } }";
+    let solid = "mesh={ voronoi = { box = [[0, 0, 0], [30, 10, 2]], spacing = 2 } }";
+    let edge = "mesh.voronoi.refine=[{ box = [[0, 0], [30, 0]], spacing = 0.005 }]";
+    let in_space = [
+        solid,
+        "space='3d'",
+        "parts=[{ on = 'all', element = 'solid', material = 'concrete' }]",
+        "supports.0.fix=['ux', 'uy', 'uz']",
+    ];
+    let common = [
+        "sets={}",
+        "supports=[{ on = 'left', fix = ['ux', 'uy'] }]",
+        "materials.concrete={ law = 'elastic', young = 1, poisson = 0.3 }",
+        "stages=[{ loads = [{ on = 'right', ux = 1 }], control = 'load', steps = 1 }]",
+    ];
+    let sandbox = Sandbox::with_model(STRIP);
+    for (model, finer, strokes, corners) in
+        [(&[plane][..], edge, "outline", 2), (&in_space, "mesh.voronoi.spacing=0.55", "skin", 3)]
+    {
+        let [coarse, fine] = [&[][..], &[finer]].map(|more| {
+            sandbox.solve(&[&common, model, more].concat());
+            ask(&sandbox, REPORT, "painted().body").as_f64().unwrap()
+        });
+        assert!((fine / coarse - 1.0).abs() < 0.01, "{strokes}: {fine} and {coarse} pixels");
+        let bytes = data(&sandbox)["picture"]["body"][strokes].as_str().unwrap().len() * 3 / 4;
+        assert!((1000..=4000).contains(&(bytes / 2 / corners)), "{strokes}: {bytes} bytes");
+    }
 }
 
 #[test]

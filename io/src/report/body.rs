@@ -1,6 +1,6 @@
 //! The undeformed body in few enough strokes: its outline in 2D, its skin and sharp edges in 3D, and its bars.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexSet;
 use serde::Serialize;
@@ -52,11 +52,14 @@ impl Body {
         let halves =
             |&[a, b, c, d]: &[u32; 4]| [[a, b, c], [a, c, d]].into_iter().filter(|half| half[2] != NONE);
 
-        let mut pen = Pen { grid, bounds, points: IndexSet::new() };
+        let edges = sharp_edges(&faces, &grid.points);
+        let on_edges =
+            edges.as_flattened().iter().map(|&node| bounds.spot(grid.points[node as usize])).collect();
+        let mut pen = Pen { grid, bounds, on_edges, points: IndexSet::new() };
         Self {
             outline: pen.draw(lines.iter().map(|line| [line[0], line[1]]).collect(), MOST_EDGES, true),
             skin: pen.draw(faces.iter().flat_map(halves).collect(), MOST_TRIANGLES, false),
-            edges: pen.draw(sharp_edges(&faces, &grid.points), MOST_EDGES, false),
+            edges: pen.draw(edges, MOST_EDGES, false),
             members: pen.draw(members, MOST_MEMBERS, false),
             points: packed(pen.points.into_iter().flatten()),
         }
@@ -116,10 +119,22 @@ fn sharp_edges(faces: &[[u32; 4]], points: &[[f64; 3]]) -> Vec<[u32; 2]> {
     sides.chunk_by(|a, b| a.0 == b.0).filter(is_sharp).map(|sides| sides[0].0).collect()
 }
 
+/// About the length of the longest stroke that has to go. Passes with smaller cubes would merge next to nothing.
+fn first_side<const N: usize>(strokes: &[[Spot; N]], most: usize) -> u32 {
+    let length =
+        |stroke: &[Spot; N]| (0..3).map(|axis| stroke[0][axis].abs_diff(stroke[1][axis])).fold(1, u16::max);
+    let mut lengths: Vec<u16> = strokes.iter().map(length).collect();
+    match strokes.len().checked_sub(most) {
+        Some(surplus) => (*lengths.select_nth_unstable(surplus).1).into(),
+        None => 1,
+    }
+}
+
 /// Gathers the points that are drawn.
 struct Pen<'g> {
     grid: &'g Cells,
     bounds: &'g Bounds,
+    on_edges: HashSet<Spot>,
     points: IndexSet<Spot>,
 }
 
@@ -129,14 +144,14 @@ impl Pen<'_> {
     fn draw<const N: usize>(&mut self, strokes: Vec<[u32; N]>, most: usize, is_closed: bool) -> String {
         let spot = |node: u32| self.bounds.spot(self.grid.points[node as usize]);
         let mut strokes: Vec<[Spot; N]> = strokes.into_iter().map(|stroke| stroke.map(spot)).collect();
-        let mut side = 16;
+        let mut side = first_side(&strokes, most);
         while strokes.len() > most {
-            side = coarser(side, strokes.len() as f64 / most as f64);
-            // The outermost point stands for its cube, which keeps the body's corners.
+            // The outermost point of a sharp edge stands for its cube, which keeps the body's edges and corners.
+            let rank = |spot: Spot| (self.on_edges.contains(&spot), self.bounds.remoteness(spot));
             let mut chosen: HashMap<Spot, Spot> = HashMap::new();
             for &spot in strokes.as_flattened() {
                 let best = chosen.entry(cube(spot, side)).or_insert(spot);
-                if *best != spot && self.bounds.remoteness(spot) > self.bounds.remoteness(*best) {
+                if *best != spot && rank(spot) > rank(*best) {
                     *best = spot;
                 }
             }
@@ -147,6 +162,7 @@ impl Pen<'_> {
             strokes.sort_unstable();
             let kept = strokes.chunk_by(|a, b| a == b).filter(|copies| !is_closed || copies.len() % 2 == 1);
             strokes = kept.map(|copies| copies[0]).collect();
+            side = coarser(side, (strokes.len() as f64 / most as f64).sqrt());
         }
         // The budgets together stay below 65536 points.
         packed(strokes.as_flattened().iter().map(|&spot| self.points.insert_full(spot).0 as u16))

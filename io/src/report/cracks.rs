@@ -103,7 +103,8 @@ impl Pieces {
         let most = MOST_PIECES.min(MOST_CORNERS / corners_each.max(1)).max(1);
         let (mut side, mut count) = (1, centres.len());
         while count > most {
-            side = coarser(side.max(16), count as f64 / most as f64);
+            // Cracks may fill a volume, and then the count falls with the cube of the side.
+            side = coarser(side.max(32), (count as f64 / most as f64).cbrt());
             count = centres.iter().map(|&centre| cube(centre, side)).collect::<HashSet<_>>().len();
         }
 
@@ -119,7 +120,7 @@ impl Pieces {
         }
         let outline = |&facet: &usize| {
             let corners = grid.nodes(facet).iter().map(|&node| bounds.spot(grid.points[node as usize]));
-            enlarged(corners.collect(), centres[facet], side)
+            enlarged(corners.collect(), centres[facet], side, bounds.far_corner())
         };
         Self { side, by_cube, outlines: widest.iter().map(outline).collect() }
     }
@@ -138,13 +139,15 @@ fn centres(grid: &Cells, bounds: &Bounds) -> impl Iterator<Item = Spot> {
     })
 }
 
-/// A facet grown to span the cube that it stands for, so that a merged crack has no gaps.
-fn enlarged(corners: Vec<Spot>, centre: Spot, side: u32) -> Vec<Spot> {
+/// A facet grown to span the cube that it stands for, so that a merged crack has no gaps. It stays within `limit`.
+fn enlarged(corners: Vec<Spot>, centre: Spot, side: u32, limit: Spot) -> Vec<Spot> {
     let offsets = |corner: &Spot| [0, 1, 2].map(|axis| f64::from(corner[axis]) - f64::from(centre[axis]));
     let reach = corners.iter().map(offsets).map(|[x, y, z]| x.hypot(y).hypot(z)).fold(1.0, f64::max);
     let factor = (0.7 * f64::from(side) / reach).max(1.0);
     let grown = |corner: &Spot| {
-        [0, 1, 2].map(|axis| (f64::from(centre[axis]) + factor * offsets(corner)[axis]).round() as u16)
+        [0, 1, 2].map(|axis| {
+            limit[axis].min((f64::from(centre[axis]) + factor * offsets(corner)[axis]).round() as u16)
+        })
     };
     corners.iter().map(grown).collect()
 }

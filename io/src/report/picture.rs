@@ -70,9 +70,13 @@ impl Bounds {
         std::array::from_fn(|axis| ((point[axis] - self.low[axis]) / self.longest * 65535.0 + 0.5) as u16)
     }
 
+    pub fn far_corner(&self) -> Spot {
+        self.spot(self.high)
+    }
+
     /// The square of a point's distance from the middle, in the picture's units.
     pub fn remoteness(&self, spot: Spot) -> u64 {
-        let corner = self.spot(self.high);
+        let corner = self.far_corner();
         (0..3).map(|axis| u64::from(spot[axis].abs_diff(corner[axis] / 2)).pow(2)).sum()
     }
 }
@@ -82,9 +86,9 @@ pub(super) fn cube(spot: Spot, side: u32) -> Spot {
     spot.map(|coordinate| (u32::from(coordinate) / side) as u16)
 }
 
-/// A larger side for cubes of which `excess` times too many are occupied.
-pub(super) fn coarser(side: u32, excess: f64) -> u32 {
-    (f64::from(side) * excess.sqrt().max(1.15)).ceil() as u32
+/// A side for cubes that is larger by this factor, or by enough to make a difference.
+pub(super) fn coarser(side: u32, factor: f64) -> u32 {
+    (f64::from(side) * factor.max(1.15)).ceil() as u32
 }
 
 /// Little-endian, in base64.

@@ -1,14 +1,14 @@
 // Line charts in SVG.
 
-const CHART = { width: 560, height: 340, left: 68, right: 18, top: 10, bottom: 44 };
+const CHART = { width: 560, height: 340, left: 68, right: 26, top: 10, bottom: 44 };
 
 // Round ticks around the values, and the map from a value to a place between `from` and `to`.
-function axis(lists, from, to) {
+function axis(lists, from, to, finest = 0) {
   const values = lists.flat().filter(Number.isFinite);
   let low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
   let high = values.reduce((a, b) => Math.max(a, b), low);
   if (high - low <= 1e-12 * Math.abs(high)) [low, high] = [Math.min(low, 0), Math.max(high, 0) || (low ? 0 : 1)];
-  const step = roundStep((high - low) / 7);
+  const step = roundStep(Math.max(finest, (high - low) / 7));
   // Noise just beyond a tick does not earn another.
   const [first, last] = [Math.floor(low / step + 0.02), Math.ceil(high / step - 0.02)];
   return {
@@ -21,7 +21,7 @@ function axis(lists, from, to) {
 // Returns a function that puts the marker on a point.
 function chart(host, xName, yName, series) {
   const { width, height, left, right, top, bottom } = CHART;
-  const x = axis(series.map((one) => one.x), left, width - right);
+  const x = axis(series.map((one) => one.x), left, width - right, xName === "step" ? 1 : 0);
   const y = axis(series.flatMap((one) => [one.y, one.other ?? []]), height - bottom, top);
   const points = (xs, ys) =>
     xs.flatMap((value, row) =>

@@ -67,7 +67,7 @@ function showEnergy() {
   const imbalance = work.map((value, row) => value - stored[row] - kinetic[row] - dissipated[row]);
   const unlessZero = (series) => (series.y?.some(Boolean) ? [series] : []);
   const series = [
-    { name: "external work", y: work, colour: "#1c2530" },
+    { name: "external work", y: work, colour: "#1c2530", width: 3.5 },
     { name: "stored", y: stored, colour: BLUE },
     ...unlessZero({ name: "kinetic", y: kinetic, colour: "#2e8b57" }),
     { name: "dissipated", y: dissipated, colour: "#cc2c30" },
