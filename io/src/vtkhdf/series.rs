@@ -15,8 +15,9 @@ const CHANGING_CHUNK_ROWS: usize = 2048;
 
 /// A time series that is being written.
 ///
-/// The file appears with its first step. Each step is in it when [`append`](Self::append) returns, and it is not
-/// locked, so a viewer can open it during a run or after a kill. All steps have the same fields in the same order,
+/// The file appears with its first step. Each step is in it when [`append`](Self::append) returns, unless a
+/// viewer is busy opening it. It is not locked, so it can be viewed during a run or after a kill.
+/// All steps have the same fields in the same order,
 /// at rising times. A call that breaks these rules fails with [`ErrorKind::InvalidInput`] and writes nothing.
 pub struct Series {
     path: PathBuf,
@@ -129,16 +130,16 @@ impl Series {
     }
 
     /// Closes the file. Dropping the series does the same, but cannot report a failure.
-    pub fn close(self) -> io::Result<()> {
-        if self.has_failed { Err(failed_before()) } else { self.store.trim() }
+    pub fn close(mut self) -> io::Result<()> {
+        if self.has_failed { Err(failed_before()) } else { self.store.finish() }
     }
 }
 
 impl Drop for Series {
     fn drop(&mut self) {
-        // Either way this only frees room.
+        // Whoever wants to hear of a failure calls `close`.
         let _ = match self.state.latest {
-            Some(_) => self.store.trim(),
+            Some(_) => self.store.finish(),
             None => fs::remove_file(Self::draft(&self.path)),
         };
     }

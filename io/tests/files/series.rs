@@ -270,3 +270,34 @@ fn a_failed_write_keeps_the_steps_before_it() {
         assert_step(read, step, mesh.points().len(), cells.len());
     }
 }
+
+/// VTK opens a file twice, and crashes if it has more steps the second time.
+#[cfg(target_os = "linux")]
+#[test]
+fn no_step_appears_while_a_viewer_keeps_opening_the_file() {
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    let (_folder, path) = new_file();
+    let mut series = write_changing(&path, &[pieces(1, 0.)]);
+    // A young file is not watched.
+    std::thread::sleep(std::time::Duration::from_millis(400));
+    append_step(&mut series, 1, 2, 1);
+    let (is_done, superblock) = (AtomicBool::new(false), || fs::read(&path).unwrap()[..100].to_vec());
+    let steps = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !is_done.load(Ordering::Relaxed) {
+                fs::File::open(&path).unwrap();
+            }
+        });
+        // On a busy machine the viewer may seem to pause now and then.
+        let withheld = (2..200).find(|&step| {
+            let before = superblock();
+            append_step(&mut series, step, 2, 1);
+            superblock() == before
+        });
+        is_done.store(true, Ordering::Relaxed);
+        withheld.expect("a step was held back") + 1
+    });
+    series.close().unwrap();
+    assert_eq!(read_with_vtk(&path).len(), steps);
+}

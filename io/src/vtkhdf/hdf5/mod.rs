@@ -12,6 +12,7 @@ mod column;
 mod header;
 mod index;
 mod store;
+mod viewers;
 
 pub(super) use column::{Column, Storage};
 pub(super) use header::{Attribute, Kind, group};

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::index::CHILDREN;
+use super::viewers::Viewers;
 use super::{UNDEFINED, bytes};
 
 const SUPERBLOCK_BYTES: usize = 104;
@@ -48,18 +49,37 @@ pub struct Store {
     committed: Extent,
     /// With the hole.
     length: u64,
+    viewers: Viewers,
+    /// Whether the superblock is still that of an earlier commit.
+    is_withheld: bool,
 }
 
 impl Store {
     pub fn create(path: &Path) -> io::Result<Self> {
         let (file, buffer) = (File::create(path)?, vec![0; SUPERBLOCK_BYTES]);
-        Ok(Self { file, buffer, written: 0, committed: Extent::default(), length: 0 })
+        Ok(Self {
+            file,
+            buffer,
+            written: 0,
+            committed: Extent::default(),
+            length: 0,
+            viewers: Viewers::new(),
+            is_withheld: false,
+        })
     }
 
     /// Takes a file back to an earlier state.
     pub fn reopen(path: &Path, extent: Extent) -> io::Result<Self> {
         let (file, end) = (File::options().write(true).open(path)?, extent.end);
-        let mut store = Self { file, buffer: Vec::new(), written: end, committed: extent, length: end };
+        let mut store = Self {
+            file,
+            buffer: Vec::new(),
+            written: end,
+            committed: extent,
+            length: end,
+            viewers: Viewers::new(),
+            is_withheld: false,
+        };
         store.write_superblock()?;
         store.file.set_len(end)?;
         Ok(store)
@@ -84,14 +104,18 @@ impl Store {
         Ok(())
     }
 
-    /// Makes this header the root group, and with it everything that it leads to.
+    /// Makes this header the root group, and with it everything that it leads to. While a viewer is busy
+    /// opening the file, that shows only with a later commit.
     pub fn commit(&mut self, header: &[u8]) -> io::Result<()> {
         let root = self.append(header)?;
         self.flush()?;
         let (end, checksum) = (self.written, crc32fast::hash(header));
         let ahead = MOST_AHEAD.min(STEPS_AHEAD * (end - self.committed.end));
         self.committed = Extent { root, end, checksum };
-        self.write_superblock()?;
+        self.is_withheld = !self.viewers.are_idle(&self.file);
+        if !self.is_withheld {
+            self.write_superblock()?;
+        }
         // Near a limit on the size of files, the steps that still fit matter more than the hole.
         if self.length < end + ahead / 2 && self.file.set_len(end + ahead).is_ok() {
             self.length = end + ahead;
@@ -108,8 +132,12 @@ impl Store {
         self.file.sync_data()
     }
 
-    /// Cuts off the hole, and whatever a failed step has left.
-    pub fn trim(&self) -> io::Result<()> {
+    /// Shows the last commit, and cuts off the hole and whatever a failed step has left.
+    pub fn finish(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.is_withheld) {
+            self.viewers.wait();
+            self.write_superblock()?;
+        }
         self.file.set_len(self.committed.end)
     }
 
