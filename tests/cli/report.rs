@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
@@ -269,4 +270,29 @@ fn a_large_run_stays_light_and_keeps_its_peak() {
     let page = ask(&sandbox, REPORT, "[texts('dd')[0], painted().crack]");
     assert_eq!(page[0], "7e9at time 54320");
     assert!(page[1].as_u64() > Some(500_000), "{page}");
+}
+
+/// The figures of `docs/examples.md`, which a separate script computed from the histories.
+#[test]
+fn the_examples_miss_their_experiments_by_what_the_manual_says() {
+    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/experiments");
+    let folder = std::env::var_os("SNAPBACK_EXPERIMENTS").map_or_else(beside, PathBuf::from);
+    for (example, file, misfit) in [
+        ("gregoire-beam", "gregoire_half_notched_d50.csv", 0.364),
+        ("double-notched-tension", "nooru_mohamed_47_05_tension.csv", 0.086),
+    ] {
+        let Ok(curve) = fs::read(folder.join(file)) else {
+            // Unlike `eprintln!`, this is not captured from a test that passes.
+            let message = format!("SKIPPED: there is no {file} in {}\n", folder.display());
+            std::io::Write::write_all(&mut std::io::stderr(), message.as_bytes()).unwrap();
+            continue;
+        };
+        let sandbox = Sandbox::with_example(example);
+        sandbox.write("test.csv", curve);
+        sandbox.solve(&["output.measured={ file = 'test.csv' }"]);
+        let page = data(&sandbox);
+        let found =
+            page["measured"]["misfits"].as_array().unwrap().last().unwrap()["rms_share"].as_f64().unwrap();
+        assert!((found - misfit).abs() < 0.005, "{example}: {found}");
+    }
 }
