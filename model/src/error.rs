@@ -72,10 +72,14 @@ pub enum RunError {
     Exposed(InputError),
 }
 
+/// A number as messages show it: to five digits.
+pub(crate) fn show_number(value: f64) -> String {
+    format!("{value:.4e}").parse::<f64>().unwrap_or(value).to_string()
+}
+
 /// A point as messages show it.
 pub(crate) fn show_point(point: &[f64]) -> String {
-    let shown = |value: f64| format!("{:.4e}", value).parse::<f64>().unwrap_or(value).to_string();
-    let coordinates: Vec<String> = point.iter().map(|&value| shown(value)).collect();
+    let coordinates: Vec<String> = point.iter().map(|&value| show_number(value)).collect();
     format!("({})", coordinates.join(", "))
 }
 

@@ -64,7 +64,10 @@ impl StoredSummary {
 
 /// What to tell the user of an energy ledger that is out by this share of the work, if anything.
 pub fn ledger_warning(imbalance_share: f64) -> Option<String> {
-    (imbalance_share > TOLERATED_IMBALANCE || imbalance_share.is_nan()).then(|| {
+    if imbalance_share.is_nan() {
+        return Some("the energies are too large to be numbers; check the units of the loads".to_owned());
+    }
+    (imbalance_share > TOLERATED_IMBALANCE).then(|| {
         format!(
             "the energy ledger is out by {:.1}% of the work. If summary.json has a `jump` event, the run \
              jumped over a snap-back. The unsymmetric formulation also loses energy on a coarse mesh. In \

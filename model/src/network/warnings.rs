@@ -6,6 +6,7 @@ use snapback_mesh::voronoi::Border;
 
 use super::Network;
 use crate::body::{Body, Side};
+use crate::error::show_number;
 
 impl Network {
     /// `gripped` are the nodes of supports and loads, in order.
@@ -43,11 +44,11 @@ impl Network {
         let shortest = *snapping.iter().min_by(|a, b| length(a).total_cmp(&length(b)))?;
         Some(format!(
             "{} of {} links are so long that they snap back by themselves, such as {}, and will dissipate more \
-             than the fracture energy; to avoid that, make them shorter than {:.3e}",
+             than the fracture energy; to avoid that, make them shorter than {}",
             snapping.len(),
             self.links.len(),
             self.show_link(body, shortest),
-            length(&shortest),
+            show_number(length(&shortest)),
         ))
     }
 }

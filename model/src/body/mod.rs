@@ -1,78 +1,25 @@
 //! The cells of the body and their nodes, renumbered so that neighbours in space are neighbours in memory.
 
+mod part;
+mod sides;
+
 use std::ops::Range;
 
 use rayon::prelude::*;
-use snapback_elements::{CrackLaw, Freedoms, Geometry, Section, Simplex, Solid};
+use snapback_elements::{CrackLaw, Freedoms, Geometry, Simplex, Solid};
 use snapback_materials::tensor::Vector;
-use snapback_materials::{Elastic, LinkLaw};
 use snapback_mesh::voronoi::Tessellation;
 use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
 
-use crate::description::{Dof, LatticeLink, LatticeMass, Scatter};
+use crate::description::Dof;
 use crate::error::show_point;
 use crate::network::Network;
 use crate::scatter::strength_factors;
+pub(crate) use part::{Kind, Part};
+pub(crate) use sides::{Share, Side};
 
 /// Marks a node or cell of the user's mesh that is not in the body.
 const ABSENT: u32 = u32::MAX;
-
-/// The properties that the cells of one part share.
-#[derive(Debug, Clone)]
-pub(crate) struct Part {
-    pub kind: Kind,
-    /// The thickness of a bar or beam is its area.
-    pub solid: Solid,
-    pub elastic: Elastic,
-    pub young: f64,
-    pub density: Option<f64>,
-    /// For a solid.
-    pub crack: Option<CrackLaw>,
-    /// For any other kind.
-    pub link_law: LinkLaw,
-    pub scatter: Option<Scatter>,
-    pub material: String,
-}
-
-/// The element of a part.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Kind {
-    Solid,
-    Lattice {
-        link: LatticeLink,
-        mass: LatticeMass,
-        is_plane_strain: bool,
-    },
-    Bar,
-    /// `up` and `levers` are `None` where the user leaves them to the element.
-    Beam {
-        section: Section,
-        up: Option<Vector>,
-        levers: [Option<f64>; 3],
-    },
-}
-
-impl Kind {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Solid => "solid",
-            Self::Lattice { .. } => "lattice",
-            Self::Bar => "bar",
-            Self::Beam { .. } => "beam",
-        }
-    }
-}
-
-/// The part of a side that a node carries, thickness included.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Share {
-    pub node: u32,
-    pub area: f64,
-    /// The area as a vector.
-    pub outward: Vector,
-    /// From the node to where the load acts.
-    pub offset: Vector,
-}
 
 /// Consecutive cells of one shape and part, so that kernels are chosen once for all of them.
 #[derive(Debug, Clone)]
@@ -115,13 +62,6 @@ pub(crate) const SOLID_SHAPES: [Shape; 11] = {
     use Shape::*;
     [Tri3, Tri6, Quad4, Quad8, Quad9, Tet4, Tet10, Hex8, Hex20, Hex27, Wedge6]
 };
-
-/// A side of a cell: an edge in 2D, a face in 3D.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Side {
-    pub cell: u32,
-    pub index: usize,
-}
 
 pub(crate) struct Body {
     /// Only the cells of parts and their nodes, with the user's labels.
@@ -337,30 +277,6 @@ impl Body {
         }
     }
 
-    pub fn sides(&self, cell: u32) -> impl Iterator<Item = Side> + use<> {
-        (0..self.mesh.shape(cell).facets().len()).map(move |index| Side { cell, index })
-    }
-
-    pub fn side_shape(&self, side: Side) -> Shape {
-        self.mesh.shape(side.cell).side(side.index).0
-    }
-
-    /// The corners, and then the nodes between them.
-    pub fn side_nodes(&self, side: Side) -> impl Iterator<Item = u32> + Clone + '_ {
-        let nodes = self.mesh.nodes(side.cell);
-        self.mesh.shape(side.cell).side(side.index).1.iter().map(|&place| nodes[place])
-    }
-
-    pub fn across(&self, side: Side) -> Option<u32> {
-        self.adjacency.neighbour(side.cell, side.index)
-    }
-
-    /// The sides that meet at a node; an inner one comes once for each of its two cells.
-    pub fn sides_at(&self, node: u32) -> impl Iterator<Item = Side> + '_ {
-        let sides = self.adjacency.around(node).iter().flat_map(|&cell| self.sides(cell));
-        sides.filter(move |&side| self.side_nodes(side).any(|other| other == node))
-    }
-
     /// Whether the nodes of an area or volume run the way of its reference cell; `None` if it is flat or folded.
     pub fn is_positive(&self, cell: u32) -> Option<bool> {
         with_geometry!(self.mesh.shape(cell), |G, N| G::is_positive(&self.corners::<N>(cell as usize)))
@@ -374,46 +290,6 @@ impl Body {
             let volumes = share(solid, &self.corners(cell as usize));
             self.mesh.nodes(cell).iter().zip(volumes).for_each(|(&node, volume)| visit(node, volume));
         });
-    }
-
-    /// Each node of a side with its share of the area and of the outward area vector, thickness included.
-    pub fn side_shares(&self, side: Side) -> impl Iterator<Item = (u32, f64, Vector)> + '_ {
-        let points: Vec<Vector> = self.side_nodes(side).map(|node| self.point(node)).collect();
-        let shares = snapback_elements::facet_shares(self.side_shape(side), &points);
-        let thickness = self.part(side.cell).solid.thickness();
-        // The centroid would not tell inside from outside: that of a thin, curved cell lies beyond its side.
-        let outward = if self.is_positive(side.cell) == Some(true) { thickness } else { -thickness };
-        self.side_nodes(side).enumerate().map(move |(place, node)| {
-            (node, shares.measures[place] * thickness, shares.normals[place] * outward)
-        })
-    }
-
-    /// How a uniform load on a side reaches the nodes: in a lattice, through the cells that the side bounds.
-    pub fn load_shares(&self, side: Side) -> Vec<Share> {
-        let corners = self.side_shares(side).map(|(node, area, outward)| Share {
-            node: self.owner(node),
-            area,
-            outward,
-            offset: self.point(node) - self.point(self.owner(node)),
-        });
-        let Some(Tessellation { borders, .. }) = self.tessellation().filter(|_| self.across(side).is_none())
-        else {
-            return corners.collect();
-        };
-        let normal = corners.map(|share| share.outward).sum::<Vector>().normalize();
-        let (wanted, thickness) = ((side.cell, side.index as u32), self.part(side.cell).solid.thickness());
-        let first = borders.partition_point(|border| (border.simplex, border.side) < wanted);
-        let own = borders[first..].iter().take_while(|border| (border.simplex, border.side) == wanted);
-        own.map(|border| {
-            let (node, area) = (border.node, border.area * thickness);
-            Share {
-                node,
-                area,
-                outward: area * normal,
-                offset: Vector::from(border.centroid) - self.point(node),
-            }
-        })
-        .collect()
     }
 
     /// A point as messages show it.
