@@ -42,7 +42,7 @@ class Lattice:
 
 
 SQUARE = Lattice("2D lattice in tension", MODELS / "lattice-square.toml", 0.35)
-CUBE = Lattice("3D lattice in tension", MODELS / "lattice-cube.toml", 5.0)
+CUBE = Lattice("3D lattice in tension", MODELS / "lattice-cube.toml", 4.92)
 FRACTURES = {
     "beam-2d": Lattice("2D lattice beam", MODELS / "lattice-beam.toml", 2.5, 0.5),
     "beam-3d": Lattice(
@@ -75,7 +75,7 @@ def whole_run(lattice: Lattice) -> Iterator[Finding]:
 
 def generation(quick: bool) -> Iterator[Finding]:
     """From about 100,000 nodes to a million."""
-    for lattice, scales in ((SQUARE, (1, 0.315)), (CUBE, (0.546, 0.251))):
+    for lattice, scales in ((SQUARE, (1, 0.315)), (CUBE, (0.555, 0.255))):
         (few, short), (many, long) = (
             product.generate(replace(lattice, scale=scale).coarsened(quick))
             for scale in scales
