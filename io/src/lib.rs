@@ -20,8 +20,8 @@ pub use matrix_market::{MatrixFileError, read_matrix, write_matrix};
 pub use measured::Measured;
 pub use mesh_file::{MeshFileError, read_mesh};
 pub use model_file::{
-    Crossing, Expectation, Fingerprint, ModelFile, ModelFileError, Quantity, Target, Verification,
-    model_schema,
+    CrackFilter, CrackQuantity, Crossing, Expectation, Fingerprint, ModelFile, ModelFileError, Quantity,
+    Target, Verification, model_schema,
 };
 pub use report::{Report, ledger_warning, write_report};
 pub use results::{

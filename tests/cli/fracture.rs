@@ -1,19 +1,10 @@
 //! The fracture examples meet their expected values, on their own meshes and on others.
 
-use crate::sandbox::{Sandbox, assert_says, example_names};
+use crate::sandbox::{Sandbox, assert_says};
 
-/// The dense fibre network takes minutes, so here the sparse one stands alone.
 #[test]
 fn every_example_meets_its_expected_values() {
-    let sandbox = Sandbox::with_example("fibre-network");
-    let model = sandbox.read("model.toml");
-    let sparse =
-        model.split("\n\n").filter(|table| !table.contains("dense = [") && !table.contains("[\"dense\"]"));
-    sandbox.write("model.toml", sparse.collect::<Vec<_>>().join("\n\n"));
-    let names = example_names();
-    let names = names.iter().map(|name| if name == "fibre-network" { "model.toml" } else { name });
-    let arguments: Vec<&str> = ["verify"].into_iter().chain(names).collect();
-    assert_says(&sandbox.expect(0, &arguments).stdout, &[" 0 missed"]);
+    assert_says(&Sandbox::empty().expect(0, &["verify", "--quick"]).stdout, &[" 0 missed"]);
 }
 
 /// Meshes an example's geometry at each size, with each of Gmsh's algorithms in turn, and verifies it again.
@@ -22,7 +13,7 @@ fn verify_remeshed(example: &str, dimension: u8, body: &str, sizes: &[f64]) {
     for (size, algorithm) in sizes.iter().zip([1, 6, 5].iter().cycle()) {
         let numbers = format!("-setnumber size {size} -setnumber algorithm {algorithm}");
         sandbox.gmsh(&format!("-{dimension} {body}.geo {numbers} -o {body}.msh"));
-        sandbox.expect(0, &["verify", "model.toml", "--threads", "1"]);
+        sandbox.expect(0, &["verify", "model.toml", "--threads", "1", "--quick"]);
     }
 }
 

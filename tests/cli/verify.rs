@@ -38,6 +38,9 @@ fn each_quantity_is_measured_and_each_target_can_be_missed() {
         (0, "value = 'step', at = { force = 90000 }, crossing = 'last', equals = 5.4, within = 1e-6"),
         (0, "value = 'step', at = { force = 90000 }, stage = 2, equals = 5.4, within = 1e-6"),
         (3, "value = 'step', at = { force = 40000 }, stage = 2, above = 0"),
+        (0, "total = 'step', equals = 28, within = 1e-9"),
+        (0, "falls = 'force', by = 0.4, equals = 1"),
+        (3, "falls = 'force', by = 0.6, equals = 1"),
         (0, "count = 'cracks', equals = 0"),
         (3, "count = 'cracks', equals = 1"),
         (3, "crack_extent = 'x', below = 1"),
@@ -52,7 +55,17 @@ fn each_quantity_is_measured_and_each_target_can_be_missed() {
 
 #[test]
 fn cracks_are_counted_and_measured() {
-    for expectation in ["count = 'cracks', equals = 1", "crack_extent = 'y', equals = 10, within = 1e-6"] {
+    for expectation in [
+        "count = 'cracks', equals = 1",
+        "count = 'cracks', inside = [[0, 20], [30, 30]], equals = 0",
+        "count = 'cracks', wider_than = 0.03, equals = 0",
+        "crack_extent = 'y', equals = 10, within = 1e-6",
+        "crack_least = 'y', equals = 0, plus_minus = 1e-6",
+        "crack_most = 'y', equals = 10, within = 1e-6",
+        "crack_tilt = 'x', equals = 90, within = 1e-3",
+        // The opening w of u = w + L ft (1 - w ft / 2 Gf) / E.
+        "crack_width = 'largest', equals = 0.028272, within = 1e-3",
+    ] {
         with_expectation(STRIP, "", expectation).expect(0, &["verify", "model.toml"]);
     }
 }
@@ -64,10 +77,39 @@ fn variants_are_run_and_compared() {
         (3, "peak = 'displacement', below = 0.11", "1 passed, 1 missed"),
         (0, "peak = 'displacement', below = 0.11, variants = ['base']", "1 passed, 0 missed"),
         (0, "peak_spread = 'displacement', equals = 0.25, within = 1e-6", "1 passed, 0 missed"),
+        (
+            0,
+            "peak = 'displacement', relative_to = 'base', equals = 1.25, within = 1e-6",
+            "1 passed, 0 missed",
+        ),
+        // The softer plate ends its loading 0.25 beyond the other.
+        (
+            0,
+            "curve_gap = 'force', along = 'displacement', relative_to = 'base', equals = 0.25, within = 1e-6",
+            "1 passed",
+        ),
     ] {
         let sandbox = with_expectation(&unloaded_plate(), variants, expectation);
         assert_says(&sandbox.expect(status, &["verify", "model.toml"]).stdout, &[tally]);
     }
+}
+
+#[test]
+fn cracks_are_compared_between_runs() {
+    let variants = "variants.wide = ['mesh.scale=2', 'sets.left.box=[[0, 0], [0, 20]]']";
+    // The crack of the wide strip reaches 10 higher, so the middle of its last piece is at least 5 higher.
+    for (status, target) in [(0, "above = 5"), (3, "below = 5")] {
+        let expectation = format!("crack_gap = 'largest', relative_to = 'base', {target}");
+        with_expectation(STRIP, variants, &expectation).expect(status, &["verify", "model.toml"]);
+    }
+}
+
+#[test]
+fn a_quick_verification_says_what_it_leaves_out() {
+    let variants = format!("variants.overloaded = ['{OVERLOAD}']\nslow = ['overloaded']");
+    let printed = with_expectation(STRIP, &variants, "peak = 'force', above = 1")
+        .expect(0, &["verify", "model.toml", "--quick"]);
+    assert_says(&(printed.stderr + &printed.stdout), &["(overloaded) is slow", "1 passed, 0 missed"]);
 }
 
 #[test]
@@ -98,6 +140,10 @@ fn check_finds_mistakes_in_the_table() {
         ("", "peak = 'force', stage = 2, below = 1", "no stage 2"),
         ("", "peak = 'force', below = 1, variants = ['fine']", "no variant `fine`"),
         ("", "peak_spread = 'force', below = 1", "two variants"),
+        ("", "falls = 'force', below = 1", "`by = 0.02`"),
+        ("", "crack_gap = 'largest', below = 1", "another variant"),
+        ("", "peak = 'force', inside = [[0, 0], [1, 1]], below = 1", "a measure of the cracks only"),
+        ("slow = ['fine']", "peak = 'force', below = 1", "no variant `fine`"),
         ("variants.base = []", "peak = 'force', below = 1", "another name"),
         ("variants.a = ['mesh.scale']", "peak = 'force', below = 1", "KEY=VALUE"),
         ("variants.a = ['mesh.scael=2']", "peak = 'force', below = 1", "verify.variants.a"),

@@ -1,50 +1,59 @@
 //! Measures on finished runs the quantities that a `[verify]` table names.
 
 use snapback::{History, Outcome, Status};
-use snapback_io::{Crossing, Quantity};
-use snapback_model::CrackFacet;
+use snapback_io::{Crossing, Expectation, Quantity};
+
+use super::cracks;
 
 /// A finite number, or the reason why there is none.
 pub type Measured = Result<f64, String>;
 
 /// `runs` holds one run, or for a spread all that are compared.
-pub fn measure(quantity: &Quantity, stage: Option<usize>, runs: &[&Outcome]) -> Measured {
-    let values = runs.iter().map(|run| measure_run(quantity, stage, run)).collect::<Result<Vec<_>, _>>()?;
-    let value = match quantity {
-        Quantity::PeakSpread(_) => (largest(&values) - smallest(&values)) / smallest(&values).abs(),
+pub fn measure(expectation: &Expectation, runs: &[&Outcome], reference: Option<&Outcome>) -> Measured {
+    let values =
+        runs.iter().map(|run| measure_run(expectation, run, reference)).collect::<Result<Vec<_>, _>>()?;
+    let value = match (&expectation.quantity, reference) {
+        (Quantity::PeakSpread(_), _) => (largest(&values) - smallest(&values)) / smallest(&values).abs(),
+        (quantity, Some(reference)) if !quantity.is_gap() => {
+            values[0] / measure_run(expectation, reference, None)?
+        }
         _ => values[0],
     };
     if value.is_finite() { Ok(value) } else { Err("not a number".to_owned()) }
 }
 
-fn measure_run(quantity: &Quantity, stage: Option<usize>, run: &Outcome) -> Measured {
-    if run.summary.status != Status::Completed {
-        return Err("stopped early".to_owned());
-    }
-    let history = stage.map_or_else(|| run.history.clone(), |stage| run.history.stage(stage));
-    if history.steps().is_empty() {
-        return Err("no such stage".to_owned());
-    }
-    match quantity {
+fn measure_run(expectation: &Expectation, run: &Outcome, reference: Option<&Outcome>) -> Measured {
+    let history = history_of(run, expectation.stage)?;
+    match &expectation.quantity {
         Quantity::Peak(name) | Quantity::PeakSpread(name) => Ok(largest(&column(&history, name)?)),
         Quantity::Last(name) => Ok(column(&history, name)?[history.steps().len() - 1]),
         Quantity::Value { column: name, at, level, crossing } => {
             interpolate(&column(&history, at)?, &column(&history, name)?, *level, *crossing)
                 .ok_or_else(|| "never reached".to_owned())
         }
-        Quantity::CrackCount => Ok(run.summary.cracks as f64),
-        Quantity::CrackExtent(axis) => {
-            let points = run.fields.facets.iter().flat_map(|facet| &facet.points);
-            let along: Vec<f64> = points.map(|point| point[*axis]).collect();
-            if along.is_empty() { Err("no crack".to_owned()) } else { Ok(largest(&along) - smallest(&along)) }
+        Quantity::Total(name) => Ok(column(&history, name)?[1..].iter().sum()),
+        Quantity::Falls(name, share) => Ok(count_falls(&column(&history, name)?, *share) as f64),
+        Quantity::CurveGap(y, x) => {
+            let other = history_of(reference.ok_or("nothing to compare with")?, expectation.stage)?;
+            let scales = [size(&column(&other, x)?), size(&column(&other, y)?)];
+            let curve = |history: &History| -> Result<Vec<[f64; 2]>, String> {
+                let points = column(history, x)?.into_iter().zip(column(history, y)?);
+                Ok(points.map(|(x, y)| [x / scales[0], y / scales[1]]).collect())
+            };
+            let (own, other) = (curve(&history)?, curve(&other)?);
+            Ok(farthest(&own, &other).max(farthest(&other, &own)))
         }
-        Quantity::CrackSlope(axis) => {
-            let places: Vec<_> = run.fields.facets.iter().map(weighted_place).collect();
-            let to_x = slope(&places).ok_or("no crack")?;
-            Ok(if *axis == 0 { to_x } else { 90.0 - to_x })
-        }
+        Quantity::Cracks(quantity, filter) => cracks::measure(*quantity, filter, run, reference),
         Quantity::Imbalance => Ok(history.imbalance_share()),
     }
+}
+
+fn history_of(run: &Outcome, stage: Option<usize>) -> Result<History, String> {
+    if run.summary.status != Status::Completed {
+        return Err("stopped early".to_owned());
+    }
+    let history = stage.map_or_else(|| run.history.clone(), |stage| run.history.stage(stage));
+    if history.steps().is_empty() { Err("no such stage".to_owned()) } else { Ok(history) }
 }
 
 fn column(history: &History, name: &str) -> Result<Vec<f64>, String> {
@@ -52,31 +61,56 @@ fn column(history: &History, name: &str) -> Result<Vec<f64>, String> {
     if values.iter().all(|value| value.is_finite()) { Ok(values) } else { Err("not a number".to_owned()) }
 }
 
-fn largest(values: &[f64]) -> f64 {
+pub fn largest(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
 }
 
-fn smallest(values: &[f64]) -> f64 {
+pub fn smallest(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
-/// A piece of crack counts by the square of its jump, so that hairline cracks all round do not hide the main one.
-fn weighted_place(facet: &CrackFacet) -> ([f64; 2], f64) {
-    let mean =
-        |axis: usize| facet.points.iter().map(|point| point[axis]).sum::<f64>() / facet.points.len() as f64;
-    ([mean(0), mean(1)], facet.opening.powi(2) + facet.sliding.powi(2))
+fn size(values: &[f64]) -> f64 {
+    largest(values).max(-smallest(values))
 }
 
-/// The angle between x and the line of least squares through weighted places, from 0 to 90 degrees.
-fn slope(places: &[([f64; 2], f64)]) -> Option<f64> {
-    let sum = |term: &dyn Fn(f64, f64) -> f64| {
-        places.iter().map(|&([x, y], weight)| weight * term(x, y)).sum::<f64>()
+/// A fall has ended once the values have risen again by as much as counts.
+fn count_falls(values: &[f64], share: f64) -> usize {
+    let (least, mut extreme, mut is_falling, mut falls) = (share * size(values), values[0], false, 0);
+    for &value in values {
+        let retreat = if is_falling { value - extreme } else { extreme - value };
+        if retreat > least {
+            is_falling = !is_falling;
+            falls += usize::from(is_falling);
+        }
+        if retreat > least || retreat < 0.0 {
+            extreme = value;
+        }
+    }
+    falls
+}
+
+/// The largest distance from a point to the other curve. Points beyond its end have nothing to be compared with.
+fn farthest(points: &[[f64; 2]], curve: &[[f64; 2]]) -> f64 {
+    let distance = |&point: &[f64; 2]| {
+        let to_segments =
+            curve.windows(2).map(|ends| nearest_on_segment(point, ends[0], ends[1])).enumerate();
+        match to_segments.min_by(|a, b| a.1.0.total_cmp(&b.1.0)) {
+            Some((segment, (_, 1.0))) if segment + 2 == curve.len() => 0.0,
+            Some((_, (distance, _))) => distance,
+            None => f64::INFINITY,
+        }
     };
-    let total = Some(sum(&|_, _| 1.0)).filter(|&total| total > 0.0)?;
-    let (middle_x, middle_y) = (sum(&|x, _| x) / total, sum(&|_, y| y) / total);
-    let skew = sum(&|x, y| 2.0 * (x - middle_x) * (y - middle_y));
-    let stretch = sum(&|x, y| (x - middle_x).powi(2) - (y - middle_y).powi(2));
-    Some(0.5 * skew.atan2(stretch).abs().to_degrees())
+    points.iter().map(distance).fold(0.0, f64::max)
+}
+
+/// The distance to the nearest point of a segment, and the share of the way at which that lies.
+pub fn nearest_on_segment<const N: usize>(point: [f64; N], from: [f64; N], to: [f64; N]) -> (f64, f64) {
+    let sum = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
+        (0..N).map(|axis| term(point[axis] - from[axis], to[axis] - from[axis])).sum()
+    };
+    let share =
+        (sum(&|offset, way| offset * way) / sum(&|_, way| way * way).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    (sum(&|offset, way| (offset - share * way).powi(2)).sqrt(), share)
 }
 
 /// The value of `y` where `x` crosses `level`, on straight lines between the steps.
@@ -100,10 +134,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_slope_is_that_of_the_wide_crack() {
-        let line = [0.0, 1.0, 4.0].map(|along: f64| ([7.0 - along, 3f64.sqrt() * along], 1.0 + along));
-        assert!((slope(&[&line[..], &[([50.0, 0.0], 1e-9)]].concat()).unwrap() - 60.0).abs() < 1e-3);
-        assert_eq!(slope(&[]), None);
+    fn ripples_are_no_falls() {
+        let values = [0.0, 10.0, 9.5, 9.8, 5.0, 5.5, 4.0, 8.0, 6.0];
+        assert_eq!([0.01, 0.1, 0.3, 0.7].map(|share| count_falls(&values, share)), [4, 2, 1, 0]);
+    }
+
+    #[test]
+    fn a_gap_is_measured_where_both_curves_are() {
+        let (short, long) = ([[0.0, 0.0], [2.0, 0.0]], [[0.0, 0.0], [1.0, 0.25], [9.0, 7.0]]);
+        assert_eq!(farthest(&long, &short), 0.25);
     }
 
     #[test]

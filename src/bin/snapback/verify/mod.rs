@@ -1,5 +1,6 @@
 //! `snapback verify`: runs models and compares them with the values that their own files expect.
 
+mod cracks;
 mod measure;
 mod verdict;
 
@@ -23,6 +24,9 @@ pub struct Arguments {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
+    /// Leave out the variants that a model marks as slow
+    #[arg(long)]
+    quick: bool,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<(), Error> {
@@ -34,7 +38,7 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
     let cases = names.into_iter().map(Case::read).collect::<Result<Vec<_>, _>>()?;
     let mut verdicts = Vec::new();
     for case in &cases {
-        verdicts.extend(case.verify(arguments.threads)?);
+        verdicts.extend(case.verify(arguments)?);
     }
 
     let (total, missed) = (verdicts.len(), verdicts.iter().filter(|verdict| !verdict.passed).count());
@@ -80,37 +84,44 @@ impl<'a> Case<'a> {
         Ok(Self { name, model, verification, scratch })
     }
 
-    fn verify(&self, threads: Option<usize>) -> Result<Vec<Verdict>, Error> {
-        let Verification { variants, expectations, .. } = &self.verification;
+    fn verify(&self, arguments: &Arguments) -> Result<Vec<Verdict>, Error> {
+        let Verification { variants, slow, expectations, .. } = &self.verification;
         if expectations.is_empty() {
             return Ok(vec![Verdict::miss(self.name, "-", ["[[verify.expect]]", "at least one", "none"])]);
         }
-        let mut verdicts = Vec::new();
         let mut runs = Vec::new();
         for (variant, settings) in variants {
-            let outcome = self.run(variant, settings, threads)?;
+            if arguments.quick && slow.contains(variant) {
+                note(&format!("{} ({variant}) is slow, and is left out", self.name));
+            } else {
+                runs.push((variant, self.run(variant, settings, arguments.threads)?));
+            }
+        }
+        let (spreads, singles): (Vec<_>, Vec<_>) = expectations
+            .iter()
+            .partition(|expectation| matches!(expectation.quantity, Quantity::PeakSpread(_)));
+        let mut verdicts = Vec::new();
+        for (variant, outcome) in &runs {
             // A row of its own, since no expected value need name this variant.
             if outcome.summary.status != Status::Completed {
                 note(&format!("{} ({variant}) stopped early: {}", self.name, outcome.summary.reason));
                 verdicts.push(Verdict::miss(self.name, variant, ["status", "completed", "stopped early"]));
             }
-            for expectation in expectations {
-                if expectation.variants.contains(variant)
-                    && !matches!(expectation.quantity, Quantity::PeakSpread(_))
-                {
-                    let measured = measure(&expectation.quantity, expectation.stage, &[&outcome]);
+            for expectation in singles.iter().filter(|expectation| expectation.variants.contains(variant)) {
+                let reference = runs.iter().find(|(name, _)| Some(*name) == expectation.relative_to.as_ref());
+                if reference.is_some() == expectation.relative_to.is_some() {
+                    let measured = measure(expectation, &[outcome], reference.map(|(_, outcome)| outcome));
                     verdicts.push(Verdict::new(self.name, variant, expectation, measured));
                 }
             }
-            runs.push((variant, outcome));
         }
-        for spread in
-            expectations.iter().filter(|expectation| matches!(expectation.quantity, Quantity::PeakSpread(_)))
-        {
+        for spread in spreads {
             let compared = runs.iter().filter(|(variant, _)| spread.variants.contains(variant));
             let compared: Vec<&Outcome> = compared.map(|(_, outcome)| outcome).collect();
-            let measured = measure(&spread.quantity, spread.stage, &compared);
-            verdicts.push(Verdict::new(self.name, &counted(compared.len(), "variant"), spread, measured));
+            if compared.len() > 1 {
+                let measured = measure(spread, &compared, None);
+                verdicts.push(Verdict::new(self.name, &counted(compared.len(), "variant"), spread, measured));
+            }
         }
         Ok(verdicts)
     }

@@ -1,6 +1,6 @@
 //! Compares a measured value with its target, and words the comparison as a row of the table.
 
-use snapback_io::{Crossing, Expectation, Quantity, Target};
+use snapback_io::{CrackQuantity, Crossing, Expectation, Quantity, Target};
 
 use super::measure::Measured;
 use crate::terminal::number;
@@ -25,11 +25,14 @@ impl Verdict {
     pub fn new(example: &str, variant: &str, expectation: &Expectation, measured: Measured) -> Self {
         let (expected, tolerance) = describe_target(expectation.target);
         let stage = expectation.stage.map(|stage| format!(" in stage {stage}")).unwrap_or_default();
+        let relation = if expectation.quantity.is_gap() { "from" } else { "over" };
+        let reference =
+            expectation.relative_to.as_ref().map(|name| format!(" {relation} {name}")).unwrap_or_default();
         Self {
             passed: measured.as_ref().is_ok_and(|&value| meets(expectation.target, value)),
             example: example.to_owned(),
             variant: variant.to_owned(),
-            quantity: describe_quantity(&expectation.quantity) + &stage,
+            quantity: describe_quantity(&expectation.quantity) + &stage + &reference,
             expected,
             computed: measured.map_or_else(|reason| reason, number),
             tolerance,
@@ -88,10 +91,29 @@ fn describe_quantity(quantity: &Quantity) -> String {
             let which = if *crossing == Crossing::Last { " (last)" } else { "" };
             format!("{column} at {at} {}{which}", number(*level))
         }
-        Quantity::CrackCount => "cracks".to_owned(),
-        Quantity::CrackExtent(axis) => format!("crack extent in {}", ["x", "y", "z"][*axis]),
-        Quantity::CrackSlope(axis) => format!("crack slope to {}", ["x", "y"][*axis]),
+        Quantity::Total(column) => format!("total {column}"),
+        Quantity::Falls(column, _) => format!("falls of {column}"),
+        Quantity::CurveGap(y, x) => format!("gap of {y} along {x}"),
+        Quantity::Cracks(quantity, filter) => {
+            let wide =
+                filter.wider_than.map(|least| format!(" wider than {}", number(least))).unwrap_or_default();
+            describe_cracks(*quantity) + &wide + if filter.inside.is_some() { " in a box" } else { "" }
+        }
         Quantity::Imbalance => "ledger imbalance".to_owned(),
         Quantity::PeakSpread(column) => format!("spread of peak {column}"),
+    }
+}
+
+fn describe_cracks(quantity: CrackQuantity) -> String {
+    let along = |words: &str, axis: usize| format!("{words} {}", ["x", "y", "z"][axis]);
+    match quantity {
+        CrackQuantity::Count => "cracks".to_owned(),
+        CrackQuantity::Extent(axis) => along("crack extent in", axis),
+        CrackQuantity::Least(axis) => along("least crack", axis),
+        CrackQuantity::Most(axis) => along("largest crack", axis),
+        CrackQuantity::Slope(axis) => along("crack slope to", axis),
+        CrackQuantity::Tilt(axis) => along("crack tilt to", axis),
+        CrackQuantity::Width => "crack width".to_owned(),
+        CrackQuantity::Gap => "gap of cracks".to_owned(),
     }
 }

@@ -1,120 +1,45 @@
-//! The `[verify]` table: variants of a model, and the values that their runs must show.
+//! One `[[verify.expect]]`, as it is written.
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_model::{Model, suggest};
 
-use super::mistake::Mistake;
-use super::setting::Setting;
+use super::{CrackFilter, CrackQuantity, Crossing, Expectation, Quantity, Target};
+use crate::model_file::mistake::Mistake;
 use crate::results::history_columns;
-
-/// The name of the model as it is written.
-const BASE: &str = "base";
-
-/// A checked `[verify]` table.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Verification {
-    /// The runs by name, each with its `KEY=VALUE` settings. The first is `base`, with none.
-    pub variants: IndexMap<String, Vec<String>>,
-    /// What the runs must show.
-    pub expectations: Vec<Expectation>,
-}
-
-/// One value that runs must show.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Expectation {
-    /// What is measured.
-    pub quantity: Quantity,
-    /// Only this stage counts, from the last step of the stage before it. Counted from 1.
-    pub stage: Option<usize>,
-    /// What it must be.
-    pub target: Target,
-    /// Where the expected value comes from.
-    pub source: String,
-    /// The variants that it holds for.
-    pub variants: Vec<String>,
-}
-
-/// A number that is measured on a run. Strings name columns of the history.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Quantity {
-    /// The largest value.
-    Peak(String),
-    /// The last value.
-    Last(String),
-    /// The value where another column crosses a level, interpolated between steps.
-    Value {
-        /// The column that is read.
-        column: String,
-        /// The column that crosses.
-        at: String,
-        /// The level that it crosses.
-        level: f64,
-        /// Which of several crossings.
-        crossing: Crossing,
-    },
-    /// The number of cracks that have opened.
-    CrackCount,
-    /// The reach of the opened cracks along an axis, from 0 for x.
-    CrackExtent(usize),
-    /// The angle in degrees between an axis and the line that best fits the cracks in the plane of x and y.
-    CrackSlope(usize),
-    /// The largest imbalance of the energy ledger, as a share of the largest work.
-    Imbalance,
-    /// The range of the variants' peaks, as a share of the lowest.
-    PeakSpread(String),
-}
-
-/// Which crossing of a level is meant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum Crossing {
-    /// The earliest.
-    First,
-    /// The latest.
-    Last,
-}
-
-/// The values that pass.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Target {
-    /// A value, and the share of it by which a result may differ.
-    Relative(f64, f64),
-    /// A value, and the amount by which a result may differ.
-    Absolute(f64, f64),
-    /// Strictly above the first and below the second. An open end is infinite.
-    Between(f64, f64),
-}
-
-#[derive(Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct VerifyTable {
-    /// More runs by name, each a list of changes as for `--set`.
-    #[serde(default)]
-    variants: IndexMap<String, Vec<String>>,
-    /// What the runs must show: each one quantity and one target.
-    #[serde(default)]
-    expect: Vec<Expect>,
-}
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Expect {
+pub(super) struct Expect {
     /// The quantity is the largest value of this column of the history.
     peak: Option<String>,
     /// The quantity is the last value of this column.
     last: Option<String>,
     /// The quantity is the value of this column at the crossing that `at` gives.
     value: Option<String>,
+    /// The quantity is the sum of this column.
+    total: Option<String>,
+    /// The quantity is how often this column falls from a maximum by more than `by`.
+    falls: Option<String>,
+    /// The quantity is the largest distance from the curve of `relative_to`, of this column against `along`.
+    curve_gap: Option<String>,
     /// The quantity is the number of these.
     count: Option<Counted>,
     /// The quantity is the extent of the opened cracks along this axis.
     crack_extent: Option<Axis>,
     /// The quantity is the degrees between this axis and the line that best fits the cracks.
     crack_slope: Option<PlaneAxis>,
+    /// The quantity is the least coordinate of the cracks along this axis.
+    crack_least: Option<Axis>,
+    /// The quantity is the largest coordinate of the cracks along this axis.
+    crack_most: Option<Axis>,
+    /// The quantity is the mean of the degrees between this axis and the surface of the cracks.
+    crack_tilt: Option<Axis>,
+    /// The quantity is the largest jump of the cracks.
+    crack_width: Option<Largest>,
+    /// The quantity is the largest distance from the cracks of `relative_to`.
+    crack_gap: Option<Largest>,
     /// The quantity is the largest imbalance of energy, divided by the largest work.
     ledger: Option<Ledger>,
     /// The quantity is the range of the variants' peaks of this column, divided by the lowest.
@@ -123,6 +48,16 @@ struct Expect {
     at: Option<IndexMap<String, f64>>,
     /// Which crossing of `at` is meant. Default: "first".
     crossing: Option<Crossing>,
+    /// For `falls`: the least fall, as a share of the column's largest size.
+    by: Option<f64>,
+    /// For `curve_gap`: the other column of the curve.
+    along: Option<String>,
+    /// Limits a measure of the cracks to the box between two corners.
+    inside: Option<[Vec<f64>; 2]>,
+    /// Limits a measure of the cracks to where their jump is larger.
+    wider_than: Option<f64>,
+    /// The variant by whose value the quantity is divided, or from which a gap is measured.
+    relative_to: Option<String>,
     /// Limits the quantity to this stage, counted from 1.
     stage: Option<usize>,
     /// The expected value.
@@ -168,35 +103,17 @@ enum Ledger {
     Imbalance,
 }
 
-impl VerifyTable {
-    pub fn check(&self, model: &Model) -> Result<Verification, Mistake> {
-        let mut variants = IndexMap::from([(BASE.to_owned(), Vec::new())]);
-        for (name, settings) in &self.variants {
-            if name == BASE {
-                let cause = "`base` is the model as it is written; choose another name";
-                return Err(Mistake::at(&["variants", name], cause));
-            }
-            for (index, setting) in settings.iter().enumerate() {
-                Setting::parse(setting)
-                    .map_err(|cause| Mistake::at(&["variants", name, &index.to_string()], cause))?;
-            }
-            variants.insert(name.clone(), settings.clone());
-        }
-        let names: Vec<&str> = variants.keys().map(String::as_str).collect();
-        let expectations = (self.expect.iter().enumerate())
-            .map(|(index, expect)| {
-                expect.check(model, &names).map_err(|mistake| mistake.within(index).within("expect"))
-            })
-            .collect::<Result<_, _>>()?;
-        Ok(Verification { variants, expectations })
-    }
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Largest {
+    Largest,
 }
 
 impl Expect {
-    fn check(&self, model: &Model, all_variants: &[&str]) -> Result<Expectation, Mistake> {
+    pub fn check(&self, model: &Model, all_variants: &[&str]) -> Result<Expectation, Mistake> {
         let quantity = self.quantity(&history_columns(model))?;
         if let Some(stage) = self.stage {
-            if matches!(quantity, Quantity::CrackCount | Quantity::CrackExtent(_) | Quantity::CrackSlope(_)) {
+            if matches!(quantity, Quantity::Cracks(..)) {
                 return Err(Mistake::at(&["stage"], "cracks are measured at the end of the run; remove it"));
             }
             if !(1..=model.stage_count()).contains(&stage) {
@@ -208,12 +125,29 @@ impl Expect {
         if self.source.trim().is_empty() {
             return Err(Mistake::at(&["source"], "is empty; say where the expected value comes from"));
         }
-        let variants = self.variants(all_variants)?;
+        let mut variants = self.variants(all_variants)?;
+        let relative_to = self.relative_to.as_ref().map(|name| known("variant", name, all_variants));
+        let relative_to = relative_to.transpose().map_err(|mistake| mistake.within("relative_to"))?;
+        variants.retain(|name| Some(name) != relative_to.as_ref());
+        if variants.is_empty() || quantity.is_gap() && relative_to.is_none() {
+            return Err(Mistake::at(&["relative_to"], "must name another variant, to compare with"));
+        }
+        if matches!(quantity, Quantity::PeakSpread(_)) && relative_to.is_some() {
+            return Err(Mistake::at(&["relative_to"], "a spread compares the variants already; remove it"));
+        }
         if matches!(quantity, Quantity::PeakSpread(_)) && variants.len() < 2 {
             return Err(Mistake::at(&["peak_spread"], "needs two variants or more to compare"));
         }
-        let target = self.target(quantity == Quantity::CrackCount)?;
-        Ok(Expectation { quantity, stage: self.stage, target, source: self.source.clone(), variants })
+        let target =
+            self.target(matches!(quantity, Quantity::Cracks(CrackQuantity::Count, _) | Quantity::Falls(..)))?;
+        Ok(Expectation {
+            quantity,
+            stage: self.stage,
+            relative_to,
+            target,
+            source: self.source.clone(),
+            variants,
+        })
     }
 
     fn quantity(&self, columns: &[&str]) -> Result<Quantity, Mistake> {
@@ -228,13 +162,41 @@ impl Expect {
             let crossing = self.crossing.unwrap_or(Crossing::First);
             Ok(Quantity::Value { column: column("value", name)?, at: column("at", at)?, level, crossing })
         };
+        let falls = |name: &String| match self.by {
+            Some(share) if share > 0.0 && share < 1.0 => Ok(Quantity::Falls(column("falls", name)?, share)),
+            _ => Err(Mistake::at(&["by"], "`falls` needs the least fall as a share, such as `by = 0.02`")),
+        };
+        let curve_gap = |name: &String| match &self.along {
+            Some(along) => Ok(Quantity::CurveGap(column("curve_gap", name)?, column("along", along)?)),
+            None => Err(Mistake::at(
+                &["along"],
+                "`curve_gap` needs a second column, such as `along = \"displacement\"`",
+            )),
+        };
+        let cracks = |quantity: CrackQuantity| match &self.inside {
+            Some([low, high]) if low.len() != high.len() || !(2..=3).contains(&low.len()) => {
+                Err(Mistake::at(&["inside"], "give two corners, each with 2 or 3 coordinates"))
+            }
+            inside => Ok(Quantity::Cracks(
+                quantity,
+                CrackFilter { inside: inside.clone(), wider_than: self.wider_than },
+            )),
+        };
         let mut given = [
             self.peak.as_ref().map(|name| column("peak", name).map(Quantity::Peak)),
             self.last.as_ref().map(|name| column("last", name).map(Quantity::Last)),
             self.value.as_ref().map(value),
-            self.count.map(|Counted::Cracks| Ok(Quantity::CrackCount)),
-            self.crack_extent.map(|axis| Ok(Quantity::CrackExtent(axis as usize))),
-            self.crack_slope.map(|axis| Ok(Quantity::CrackSlope(axis as usize))),
+            self.total.as_ref().map(|name| column("total", name).map(Quantity::Total)),
+            self.falls.as_ref().map(falls),
+            self.curve_gap.as_ref().map(curve_gap),
+            self.count.map(|Counted::Cracks| cracks(CrackQuantity::Count)),
+            self.crack_extent.map(|axis| cracks(CrackQuantity::Extent(axis as usize))),
+            self.crack_least.map(|axis| cracks(CrackQuantity::Least(axis as usize))),
+            self.crack_most.map(|axis| cracks(CrackQuantity::Most(axis as usize))),
+            self.crack_slope.map(|axis| cracks(CrackQuantity::Slope(axis as usize))),
+            self.crack_tilt.map(|axis| cracks(CrackQuantity::Tilt(axis as usize))),
+            self.crack_width.map(|Largest::Largest| cracks(CrackQuantity::Width)),
+            self.crack_gap.map(|Largest::Largest| cracks(CrackQuantity::Gap)),
             self.ledger.map(|Ledger::Imbalance| Ok(Quantity::Imbalance)),
             self.peak_spread.as_ref().map(|name| column("peak_spread", name).map(Quantity::PeakSpread)),
         ]
@@ -242,16 +204,26 @@ impl Expect {
         .flatten();
         let (Some(quantity), None) = (given.next(), given.next()) else {
             return Err(Mistake::new(
-                "give exactly one of `peak`, `last`, `value`, `count`, `crack_extent`, `crack_slope`, `ledger` \
-                 and `peak_spread`",
+                "give exactly one of `peak`, `last`, `value`, `total`, `falls`, `curve_gap`, `ledger`, `peak_spread`, \
+                 `count` and the keys that begin with `crack_`",
             ));
         };
-        for (key, is_given) in [("at", self.at.is_some()), ("crossing", self.crossing.is_some())] {
-            if is_given && self.value.is_none() {
-                return Err(Mistake::at(&[key], "belongs with `value` only; remove it"));
+        let quantity = quantity?;
+        let is_of_cracks = matches!(quantity, Quantity::Cracks(..));
+        let companions = [
+            ("at", self.at.is_some() && self.value.is_none(), "`value`"),
+            ("crossing", self.crossing.is_some() && self.value.is_none(), "`value`"),
+            ("by", self.by.is_some() && self.falls.is_none(), "`falls`"),
+            ("along", self.along.is_some() && self.curve_gap.is_none(), "`curve_gap`"),
+            ("inside", self.inside.is_some() && !is_of_cracks, "a measure of the cracks"),
+            ("wider_than", self.wider_than.is_some() && !is_of_cracks, "a measure of the cracks"),
+        ];
+        match companions.into_iter().find(|&(_, is_misplaced, _)| is_misplaced) {
+            Some((key, _, owner)) => {
+                Err(Mistake::at(&[key], format!("belongs with {owner} only; remove it")))
             }
+            None => Ok(quantity),
         }
-        quantity
     }
 
     fn target(&self, is_count: bool) -> Result<Target, Mistake> {
@@ -295,7 +267,7 @@ impl Expect {
     }
 }
 
-fn known(kind: &str, name: &str, valid: &[&str]) -> Result<String, Mistake> {
+pub(super) fn known(kind: &str, name: &str, valid: &[&str]) -> Result<String, Mistake> {
     if valid.contains(&name) {
         return Ok(name.to_owned());
     }
