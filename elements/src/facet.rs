@@ -16,25 +16,41 @@ pub struct FacetShares {
     pub normals: [Vector; 9],
 }
 
+impl FacetShares {
+    fn add(&mut self, node: usize, normal: Vector, weight: f64) {
+        self.measures[node] += weight * normal.norm();
+        self.normals[node] += weight * normal;
+    }
+}
+
 /// Integrates over an edge in the xy plane or over a face, straight or curved.
 pub fn facet_shares(shape: Shape, nodes: &[Vector]) -> FacetShares {
     let mut shares = FacetShares::default();
-    let mut add = |node: usize, normal: Vector, weight: f64| {
-        shares.measures[node] += weight * normal.norm();
-        shares.normals[node] += weight * normal;
-    };
     match (shape, nodes) {
-        (Shape::Line2, &[a, b]) => (0..2).for_each(|node| add(node, (b - a).cross(&Vector::z()), 0.5)),
-        (Shape::Tri3, &[a, b, c]) => (0..3).for_each(|node| add(node, (b - a).cross(&(c - a)) / 6.0, 1.0)),
-        _ => {
-            for point in at_quadrature_points(shape) {
-                let along = |axis: usize| -> Vector {
-                    nodes.iter().zip(&point.slopes).map(|(node, slope)| (node - nodes[0]) * slope[axis]).sum()
-                };
-                let normal = along(0).cross(&if shape.dimension() == 1 { Vector::z() } else { along(1) });
-                (0..nodes.len()).for_each(|node| add(node, normal, point.weight * point.values[node]));
-            }
+        (Shape::Line2, &[a, b]) => (0..2).for_each(|node| shares.add(node, (b - a).cross(&Vector::z()), 0.5)),
+        (Shape::Tri3, &[a, b, c]) => {
+            (0..3).for_each(|node| shares.add(node, (b - a).cross(&(c - a)) / 6.0, 1.0))
         }
+        _ => return weighted_facet_shares(shape, nodes, |_| 1.0),
+    }
+    shares
+}
+
+/// The same integrals, of each shape function times an `intensity` that depends on the place.
+pub fn weighted_facet_shares(
+    shape: Shape,
+    nodes: &[Vector],
+    intensity: impl Fn(&Vector) -> f64,
+) -> FacetShares {
+    let mut shares = FacetShares::default();
+    for point in at_quadrature_points(shape) {
+        let along = |axis: usize| -> Vector {
+            nodes.iter().zip(&point.slopes).map(|(node, slope)| (node - nodes[0]) * slope[axis]).sum()
+        };
+        let normal = along(0).cross(&if shape.dimension() == 1 { Vector::z() } else { along(1) });
+        let place: Vector = nodes.iter().zip(&point.values).map(|(node, &value)| node * value).sum();
+        let weight = point.weight * intensity(&place);
+        (0..nodes.len()).for_each(|node| shares.add(node, normal, weight * point.values[node]));
     }
     shares
 }

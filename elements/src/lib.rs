@@ -15,7 +15,7 @@ mod tests;
 
 pub use condense::PointResponse;
 pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};
-pub use facet::{FacetShares, facet_shares};
+pub use facet::{FacetShares, facet_shares, weighted_facet_shares};
 pub use geometry::{
     Geometry, Hex8, Hex20, Hex27, IntegrationPoint, Quad4, Quad8, Quad9, Tet4, Tet10, Tri3, Tri6, Wedge6,
 };

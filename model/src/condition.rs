@@ -9,10 +9,13 @@ use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::network::NetworkState;
 use crate::results::Fields;
+use crate::stiffness::first_elements;
 use crate::structure::State;
 
 /// Stands for all cracks that are not followed one by one.
 const DIFFUSE: usize = usize::MAX;
+/// Keeps the news of each component apart from that of the others and of the cracks.
+const PER_COMPONENT: usize = 1 << 24;
 
 /// All that one stage hands to the next.
 pub(crate) struct Legacy<'m> {
@@ -99,12 +102,17 @@ impl Condition for State<'_> {
         news.extend(
             untracked.filter(|_| is_new(known, DIFFUSE)).map(|cut| format!("{} began to soften", show(cut))),
         );
+        for (index, component) in self.components.iter().enumerate() {
+            let lines = component.news().into_iter().zip((index + 1) * PER_COMPONENT..);
+            news.extend(lines.filter(|&(_, line)| is_new(known, line)).map(|(text, _)| text));
+        }
         news
     }
 
     fn crack_count(&self) -> usize {
         self.cracks.opened().len()
             + self.cracks.untracked_numbers(&self.model.body).into_iter().max().unwrap_or(0)
+            + self.components.iter().map(|component| component.crack_count()).sum::<usize>()
     }
 
     fn broken(&self) -> Vec<Piece> {
@@ -113,11 +121,19 @@ impl Condition for State<'_> {
             centre: self.model.body.centroid(cut.cell),
             size: cut.simplex.size(),
         };
-        self.cracks.cells.iter().filter(|cut| cut.damage() >= BROKEN).map(piece).collect()
+        let mut pieces: Vec<Piece> =
+            self.cracks.cells.iter().filter(|cut| cut.damage() >= BROKEN).map(piece).collect();
+        for (component, first) in self.components.iter().zip(first_elements(&self.model.body)) {
+            let numbered = |piece: Piece| Piece { index: first as u32 + piece.index, ..piece };
+            pieces.extend(component.broken().into_iter().map(numbered));
+        }
+        pieces
     }
 
     fn newest_damage(&self) -> Option<String> {
-        self.cracks.cells.iter().rfind(|cut| cut.has_opened()).map(|cut| self.model.body.show_cell(cut.cell))
+        let cut = self.cracks.cells.iter().rfind(|cut| cut.has_opened());
+        cut.map(|cut| self.model.body.show_cell(cut.cell))
+            .or_else(|| self.components.iter().find_map(|component| component.newest_damage()))
     }
 
     fn mistake(&self) -> Option<&InputError> {

@@ -2,11 +2,12 @@
 
 use std::io;
 
-use snapback_continuation::{Follower, PathStep, Settler, StepKind, Stop};
+use snapback_continuation::{Follower, Journey, PathStep, Settler, StepKind, Stop};
 use snapback_solver_core::{Archive, Profile, persist_fields};
 
 use crate::condition::{Cells, Condition, Legacy};
 use crate::dynamics::Passage;
+use crate::equations::Drive;
 use crate::error::RunError;
 use crate::model::Model;
 use crate::network::Statics;
@@ -25,6 +26,20 @@ pub(crate) struct Status<'a> {
     pub is_preloaded: bool,
     /// `None` in a static stage.
     pub motion: Option<Motion<'a>>,
+}
+
+impl Status<'_> {
+    /// Of a static stage, whose `journey` may not have begun.
+    pub fn of_path(journey: Option<&Journey>, drive: &Drive, load_factor: f64) -> Self {
+        Self {
+            load_factor,
+            peak_load: journey.map_or(0.0, Journey::peak_load) * drive.force_per_load,
+            progress: journey.map_or(0.0, Journey::progress),
+            is_finished: journey.is_some_and(Journey::is_finished),
+            is_preloaded: drive.is_preloaded,
+            motion: None,
+        }
+    }
 }
 
 /// How far a stage in time has come.
@@ -130,19 +145,20 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
             Some(follower) => follower,
             None => follower.insert(Follower::new(structure, stage.control, stage.goal)?),
         };
-        (!follower.is_finished()).then(|| follower.step(structure).map(Stride::from)).transpose()
+        if follower.journey().is_finished() {
+            return Ok(None);
+        }
+        let mut step = follower.step(structure);
+        if structure.leave_overrun_zone() {
+            follower.change_unknowns(structure);
+            step = follower.step(structure);
+        }
+        Ok(Some(step?.into()))
     }
 
     fn status(&self) -> Status<'_> {
-        let (Structure { drive, load_factor, .. }, follower) = (&self.structure, self.follower.as_ref());
-        Status {
-            load_factor: *load_factor,
-            peak_load: follower.map_or(0.0, Follower::peak_load) * drive.force_per_load,
-            progress: follower.map_or(0.0, Follower::progress),
-            is_finished: follower.is_some_and(Follower::is_finished),
-            is_preloaded: drive.is_preloaded,
-            motion: None,
-        }
+        let Structure { drive, load_factor, .. } = &self.structure;
+        Status::of_path(self.follower.as_ref().map(Follower::journey), drive, *load_factor)
     }
 
     fn condition(&self) -> &dyn Condition {
@@ -161,7 +177,7 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
 
     fn extend(&mut self) -> bool {
         let stage = self.structure.stage;
-        self.follower.as_mut().is_none_or(|follower| follower.extend(stage.control, stage.goal))
+        self.follower.as_mut().is_none_or(|follower| follower.journey_mut().extend(stage.control, stage.goal))
     }
 }
 
@@ -180,21 +196,13 @@ impl<'m> Engine<'m> for LinkEngine<'m> {
     }
 
     fn step(&mut self) -> Result<Option<Stride>, Stop> {
-        (!self.settler.is_finished())
+        (!self.settler.journey().is_finished())
             .then(|| self.settler.step(&mut self.statics).map(Stride::from))
             .transpose()
     }
 
     fn status(&self) -> Status<'_> {
-        let Statics { drive, load_factor, .. } = &self.statics;
-        Status {
-            load_factor: *load_factor,
-            peak_load: self.settler.peak_load() * drive.force_per_load,
-            progress: self.settler.progress(),
-            is_finished: self.settler.is_finished(),
-            is_preloaded: drive.is_preloaded,
-            motion: None,
-        }
+        Status::of_path(Some(self.settler.journey()), &self.statics.drive, self.statics.load_factor)
     }
 
     fn condition(&self) -> &dyn Condition {
@@ -212,6 +220,6 @@ impl<'m> Engine<'m> for LinkEngine<'m> {
     }
 
     fn extend(&mut self) -> bool {
-        self.settler.extend(self.statics.stage.control, self.statics.stage.goal)
+        self.settler.journey_mut().extend(self.statics.stage.control, self.statics.stage.goal)
     }
 }

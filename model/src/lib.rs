@@ -3,6 +3,7 @@
 //! A [`Model`] is checked and constant. A [`Simulation`] holds everything that changes, and yields the steps.
 
 mod body;
+mod components;
 mod condition;
 mod crack_path;
 mod cracks;

@@ -26,6 +26,16 @@ pub(crate) fn check_later_stage(model: &Model, profile: &Profile) -> Result<(), 
 
 /// Names an unknown that moves without resistance, with the likeliest cause.
 pub(crate) fn free_to_move(body: &Body, unknown: usize) -> InputError {
+    if let Some((platen, dof)) =
+        body.platens.iter().find_map(|platen| Some((platen, platen.dof_of(unknown)?)))
+    {
+        return Key::new("supports").error(format!(
+            "the body is free to move: nothing resists `{}` of the platen `{}`; add a support, so that the body can \
+             neither slide nor turn",
+            dof.name(),
+            platen.set
+        ));
+    }
     let (node, dof) = body.node_and_dof(unknown);
     let at_nodes = |cell| body.mesh.nodes(cell).iter().flat_map(|&node| body.adjacency.around(node)).copied();
     let across_sides = |cell| body.sides(cell).filter_map(|side| body.across(side));

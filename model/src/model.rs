@@ -8,6 +8,7 @@ use crate::description::{Description, Scheme};
 use crate::dynamics::limit_steps;
 use crate::error::{InputError, Key, RunError};
 use crate::results::Size;
+use crate::setup::constraints::add_constraints;
 use crate::setup::monitors::Monitor;
 use crate::setup::parts::{build_body, check_space};
 use crate::setup::regions::Regions;
@@ -36,6 +37,7 @@ impl Model {
         check_space(&mesh, description)?;
         let sets = Sets::new(&mesh, &description.sets, description.space.dimension())?;
         let mut body = build_body(&mesh, &sets, description)?;
+        add_constraints(&mesh, &sets, &description.constraints, &mut body)?;
         let regions = Regions { user: &mesh, sets: &sets, body: &body };
         let monitors = description
             .monitors

@@ -1,5 +1,6 @@
 //! The elastic stiffness of the intact body, to which cracks are changes.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use snapback_materials::LinkStiffness;
@@ -22,8 +23,13 @@ pub(crate) struct Stiffness {
 
 impl Stiffness {
     pub fn new(body: &Body, profile: &Profile) -> Self {
+        Self::with_couplings(body, &[], profile)
+    }
+
+    /// With room for entries among the nodes of each group in `couplings`.
+    pub fn with_couplings(body: &Body, couplings: &[Vec<u32>], profile: &Profile) -> Self {
         profile.time(Phase::Assembly, || {
-            let assembler = assembler(body);
+            let assembler = assembler_with(body, couplings);
             let mut matrix = Matrix::zeros(assembler.pattern());
             assemble(body, &assembler, &mut matrix);
             Self { assembler, matrix }
@@ -64,7 +70,8 @@ pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) ->
     const BYTES_PER_LINK: u64 = 1700;
     let body = &model.body;
     let laws = || body.parts.iter().filter_map(|part| part.crack);
-    let needs_lu = (!model.reuse || model.has_motion()) && laws().any(|law| !law.is_symmetric());
+    let needs_lu = (!model.reuse || model.has_motion()) && laws().any(|law| !law.is_symmetric())
+        || body.blueprints.iter().any(|blueprint| !blueprint.is_symmetric());
     let factor_bytes =
         analysis.peak_bytes(if needs_lu { Symmetry::Unsymmetric } else { Symmetry::Symmetric });
     let is_explicit = model.stages.iter().all(|stage| stage.course.as_ref().is_some_and(Course::is_explicit));
@@ -81,15 +88,45 @@ pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) ->
 }
 
 pub(crate) fn assembler(body: &Body) -> Assembler {
-    let node_offsets: Vec<u32> =
-        (0..=body.node_count() as u32).map(|node| body.unknowns(node).start as u32).collect();
+    assembler_with(body, &[])
+}
+
+/// The elements are the cells or links, then those of each blueprint, then the groups of nodes in `couplings`, and
+/// last those that ties couple.
+fn assembler_with(body: &Body, couplings: &[Vec<u32>]) -> Assembler {
+    let node_offsets: Vec<u32> = (0..=body.unknown_count() as u32).step_by(body.freedoms.width()).collect();
     if let Some(network) = &body.network {
         let offsets: Vec<u32> = (0..=network.links.len() as u32).map(|link| 2 * link).collect();
         return Assembler::new(&node_offsets, &offsets, network.whole.ends.as_flattened());
     }
     let cells = body.cell_count();
-    let offsets: Vec<u32> = (0..=cells).map(|cell| body.mesh.connectivity(0..cell).len() as u32).collect();
-    Assembler::new(&node_offsets, &offsets, body.mesh.connectivity(0..cells))
+    let mut offsets: Vec<u32> =
+        (0..=cells).map(|cell| body.mesh.connectivity(0..cell).len() as u32).collect();
+    let mut nodes = Cow::from(body.mesh.connectivity(0..cells));
+    let added = body
+        .blueprints
+        .iter()
+        .flat_map(|blueprint| (0..blueprint.element_count()).map(|element| blueprint.nodes(body, element)));
+    for element in added.chain(couplings.iter().map(Vec::as_slice)) {
+        nodes.to_mut().extend(element);
+        offsets.push(nodes.len() as u32);
+    }
+    if !body.ties.followers().is_empty() {
+        let elements = offsets.windows(2).map(|ends| &nodes[ends[0] as usize..ends[1] as usize]);
+        let led: Vec<Vec<u32>> =
+            elements.filter_map(|nodes| body.ties.with_leading_nodes(nodes, body.freedoms.width())).collect();
+        for element in led {
+            nodes.to_mut().extend(element);
+            offsets.push(nodes.len() as u32);
+        }
+    }
+    Assembler::new(&node_offsets, &offsets, &nodes)
+}
+
+/// The number that the assembler has for the first element of each blueprint.
+pub(crate) fn first_elements(body: &Body) -> impl Iterator<Item = usize> + '_ {
+    let count = |next: &mut usize, count: usize| Some(std::mem::replace(next, *next + count));
+    body.blueprints.iter().map(|blueprint| blueprint.element_count()).scan(body.cell_count(), count)
 }
 
 /// Adds the stiffness of every cell or link to `matrix`.
@@ -100,7 +137,12 @@ pub(crate) fn assemble(body: &Body, assembler: &Assembler, matrix: &mut Matrix) 
             link.stiffness(&LinkStiffness::elastic(&link.springs), network.freedoms, local);
         });
     }
-    for block in &body.blocks {
+    for (blueprint, first) in body.blueprints.iter().zip(first_elements(body)) {
+        assembler.assemble(first..first + blueprint.element_count(), matrix, |element, local| {
+            blueprint.intact_stiffness(body, element - first, local);
+        });
+    }
+    for block in body.blocks.iter().filter(|block| !body.parts[block.part].is_taken_over) {
         let solid = &body.parts[block.part].solid;
         with_geometry!(block.shape, |G, N| {
             assembler.assemble(block.cells.clone(), matrix, |cell, local| {
@@ -108,6 +150,7 @@ pub(crate) fn assemble(body: &Body, assembler: &Assembler, matrix: &mut Matrix) 
             });
         });
     }
+    body.ties.fold_matrix(matrix);
 }
 
 /// Says in the user's terms why the intact body could not be solved.

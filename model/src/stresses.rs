@@ -60,7 +60,7 @@ pub(crate) struct Survey {
 impl Survey {
     pub fn new(body: &Body, cracks: &Cracks, displacements: &[f64]) -> Self {
         let mut chunks = Vec::new();
-        for block in &body.blocks {
+        for block in body.blocks.iter().filter(|block| !body.parts[block.part].is_taken_over) {
             let firsts = block.cells.clone().into_par_iter().step_by(CHUNK);
             chunks.par_extend(firsts.map(|first| {
                 with_geometry!(block.shape, |G, N| Self::of_chunk::<G, N>(

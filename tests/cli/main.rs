@@ -1,6 +1,7 @@
 //! The commands as a user types them.
 
 mod browser;
+mod constraints;
 mod dynamics;
 mod elasticity;
 mod example;
@@ -11,6 +12,8 @@ mod folder;
 mod fracture;
 mod frames;
 mod generators;
+mod hydrostatic;
+mod late_parts;
 mod lattices;
 mod limits;
 mod mechanisms;

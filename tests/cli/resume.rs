@@ -42,7 +42,7 @@ fn assert_same_results(sandbox: &Sandbox) {
 
 /// Cuts a run after every `gap` steps.
 #[track_caller]
-fn assert_resumes(sandbox: &Sandbox, settings: &[&str], gap: usize) {
+pub fn assert_resumes(sandbox: &Sandbox, settings: &[&str], gap: usize) {
     for folder in ["whole", "model.results"] {
         fs::remove_dir_all(sandbox.path(folder)).ok();
     }

@@ -103,8 +103,10 @@ impl Follower {
         let plan = self.plan(corrector, state, tries)?;
         let trial = corrector.correct(plan.predictor.clone(), &plan.constraint, plan.method)?;
         let response = trial.evaluation.response;
-        let (bend, length) =
-            (self.curve.bend(state.heading, response), self.curve.length(response - self.curve.end));
+        let (bend, length) = (
+            self.journey.curve.bend(state.heading, response),
+            self.journey.curve.length(response - self.journey.curve.end),
+        );
 
         if length < SHORT && !troubled && !tries.lengthened && trial.evaluation.dissipation > 0.0 {
             (state.stride, state.ratio) = (self.stride(&trial), (FIRST_LENGTH / length).min(100.0));
@@ -113,7 +115,7 @@ impl Follower {
         }
         if bend > 1.0 || length > 1.5 * LONGEST {
             let least_cut = self.least_cut(corrector, state);
-            let is_plausible = length < 1.0 && response.load * self.curve.end.load > 0.0;
+            let is_plausible = length < 1.0 && response.load * self.journey.curve.end.load > 0.0;
             // A fall at a fixed displacement may be a snap-back that dissipation can follow.
             let is_last_word =
                 plan.kind == StepKind::Dissipation || tries.refinements > 0 || length <= LONGEST_KINK;
@@ -135,7 +137,11 @@ impl Follower {
 
     /// The factor below which cutting a step that has just been tried would only creep up to a tooth.
     fn least_cut<P: Problem>(&self, corrector: &Corrector<P>, state: &Dissipating) -> f64 {
-        if corrector.grew { TOOTH / (state.ratio * self.curve.length(state.stride.chord)) } else { 0.0 }
+        if corrector.grew {
+            TOOTH / (state.ratio * self.journey.curve.length(state.stride.chord))
+        } else {
+            0.0
+        }
     }
 
     /// Goes back to the committed state, with the new cracks that it calls for.
@@ -169,10 +175,10 @@ impl Follower {
         let Stride { increment, dissipation, chord } = &state.stride;
         let method =
             if failures >= SECANT && failures.is_multiple_of(2) { Method::Secant(1) } else { Method::Newton };
-        let spent = self.curve.end.load.abs() < LAST_LOAD * self.curve.peak;
-        let weak = *dissipation < WEAK * self.curve.end.load.abs() * chord.displacement;
+        let spent = self.journey.curve.end.load.abs() < LAST_LOAD * self.journey.curve.peak;
+        let weak = *dissipation < WEAK * self.journey.curve.end.load.abs() * chord.displacement;
         let untroubled = refinements + failures == 0 && state.heading.is_some();
-        let (constraint, kind) = if self.control != Control::Auto
+        let (constraint, kind) = if self.journey.control != Control::Auto
             || *dissipation <= 0.0
             || (chord.displacement > 0.0 && (spent || weak && untroubled))
         {
@@ -195,7 +201,7 @@ impl Follower {
     }
 
     fn forward_constraint(&self, problem: &impl Problem) -> (Constraint, StepKind) {
-        match self.control {
+        match self.journey.control {
             Control::Auto => (Constraint::Plane(problem.displacement_gradient()), StepKind::Displacement),
             Control::Load(_) => (Constraint::Plane(Increment::of_load_factor(0, 1.0)), StepKind::LoadFactor),
         }
@@ -206,11 +212,11 @@ impl Follower {
         self.restart(corrector)?;
         let plan = self.reloading_plan(corrector, Method::Secant(JUMP_ROUNDS))?;
         let trial = corrector.correct(plan.predictor.clone(), &plan.constraint, plan.method)?;
-        let chord = trial.evaluation.response - self.curve.end;
-        if self.curve.relative(chord).displacement > 1.0 {
+        let chord = trial.evaluation.response - self.journey.curve.end;
+        if self.journey.curve.relative(chord).displacement > 1.0 {
             return Err(Stop::NoEquilibrium("the load is more than the body can carry".to_owned()));
         }
-        let kind = if self.curve.length(chord) > LONGEST_KINK { StepKind::Jump } else { plan.kind };
+        let kind = if self.journey.curve.length(chord) > LONGEST_KINK { StepKind::Jump } else { plan.kind };
         let accepted = self.accept(corrector, state, &plan, trial, true)?;
         Ok(Accepted { kind, next: Mode::Undecided, ..accepted })
     }
@@ -225,7 +231,7 @@ impl Follower {
         troubled: bool,
     ) -> Result<Accepted, Failure> {
         let stride = self.stride(&trial);
-        let bend = self.curve.bend(state.heading, trial.evaluation.response);
+        let bend = self.journey.curve.bend(state.heading, trial.evaluation.response);
         let mut point = corrector.observe(trial)?;
         let excess = |point: &Point| point.observation.nucleation - 1.0 - NUCLEATION_TOLERANCE;
         if excess(&point) > NUCLEATION_TOLERANCE && excess(&self.here) < -NUCLEATION_TOLERANCE && !troubled {
@@ -240,7 +246,7 @@ impl Follower {
             } else {
                 resize(bend).clamp(0.7, if troubled { 1.2 } else { 5.0 })
             };
-            let short = self.curve.length(stride.chord) < SHORT;
+            let short = self.journey.curve.length(stride.chord) < SHORT;
             Mode::Dissipating(Dissipating {
                 ratio: growth.min(self.longest_ratio(stride.chord, point.trial.evaluation.response)),
                 heading: Some(stride.chord),
@@ -262,7 +268,8 @@ impl Follower {
         plan: &Plan,
         trial: Trial,
     ) -> Result<Accepted, Failure> {
-        let is_tall = self.curve.length(trial.evaluation.response - self.curve.end) > TALL_TOOTH;
+        let is_tall =
+            self.journey.curve.length(trial.evaluation.response - self.journey.curve.end) > TALL_TOOTH;
         let kind = if is_tall { StepKind::Jump } else { plan.kind };
         let accepted = self.accept(corrector, state, plan, trial, true)?;
         Ok(Accepted {
@@ -274,8 +281,8 @@ impl Follower {
 
     /// Bounds the next step: no dissipation is left beyond zero load, so it takes at most half of the load.
     fn longest_ratio(&self, chord: Response, from: Response) -> f64 {
-        let falling = chord.load < 0.0 && from.load > LAST_LOAD * self.curve.peak;
+        let falling = chord.load < 0.0 && from.load > LAST_LOAD * self.journey.curve.peak;
         let to_half_load = if falling { -0.5 * from.load / chord.load } else { f64::INFINITY };
-        to_half_load.min(LONGEST / self.curve.reaching(from).length(chord))
+        to_half_load.min(LONGEST / self.journey.curve.reaching(from).length(chord))
     }
 }

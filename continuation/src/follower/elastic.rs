@@ -64,8 +64,8 @@ impl Follower {
                 (cuts, state.ratio) = (cuts + 1, state.ratio * resize(bend).clamp(0.1, 0.5));
                 continue;
             }
-            let planned =
-                state.ratio * self.curve.reaching(point.trial.evaluation.response).length(state.stride.chord);
+            let planned = state.ratio
+                * self.journey.curve.reaching(point.trial.evaluation.response).length(state.stride.chord);
             if cuts > 0 && planned < STALLED {
                 return Err(Stop::NoEquilibrium("the steps shrink to nothing".to_owned()));
             }
@@ -83,14 +83,14 @@ impl Follower {
                 let trial = corrector.evaluate(point.trial.increment, Linearisation::Frozen)?;
                 point = corrector.observe(trial)?;
             }
-            let chord = self.curve.relative(point.trial.evaluation.response - self.curve.end);
+            let chord = self.journey.curve.relative(point.trial.evaluation.response - self.journey.curve.end);
             let is_limp = chord.load.abs() < LIMP * chord.displacement.abs();
             if is_limp && chord.displacement.abs() > FAR && !at_target {
                 return Err(Stop::Collapsed);
             }
             // Any step meets a count of steps, so it is lengthened only on the way to an onset.
-            let will_do = matches!(self.goal, Goal::Steps(_))
-                && self.control == Control::Auto
+            let will_do = matches!(self.journey.goal, Goal::Steps(_))
+                && self.journey.control == Control::Auto
                 && (is_limp || point.observation.onset <= start.observation.onset);
             if bend < STRAIGHT && cuts == 0 && !at_onset && !at_target && !will_do {
                 if lengthenings == MOST_LENGTHENINGS {
@@ -106,14 +106,19 @@ impl Follower {
                 // A step that a target cut short says nothing of how long the next may be.
                 let stride = self.stride(&point.trial);
                 let ratio = if at_target {
-                    (planned / self.curve.reaching(point.trial.evaluation.response).length(stride.chord))
-                        .clamp(1.0, 1e3)
+                    (planned
+                        / self.journey.curve.reaching(point.trial.evaluation.response).length(stride.chord))
+                    .clamp(1.0, 1e3)
                 } else {
                     growth
                 };
                 Mode::Elastic(Elastic { stride, ratio: if ratio.is_nan() { 1.0 } else { ratio }, ..state })
             };
-            let kind = if self.control == Control::Auto { StepKind::ArcLength } else { StepKind::LoadFactor };
+            let kind = if self.journey.control == Control::Auto {
+                StepKind::ArcLength
+            } else {
+                StepKind::LoadFactor
+            };
             return Ok(Some(Accepted { point, kind, next }));
         }
     }
@@ -140,7 +145,7 @@ impl Follower {
     }
 
     fn arc_length(&self, heading: &Increment, weight: f64) -> Constraint {
-        let mut normal = heading.scaled(if self.control == Control::Auto { weight } else { 0.0 });
+        let mut normal = heading.scaled(if self.journey.control == Control::Auto { weight } else { 0.0 });
         normal.load_factor = heading.load_factor;
         Constraint::Plane(normal)
     }
@@ -168,7 +173,7 @@ impl Follower {
             )?;
         }
         let point = self.land(corrector, point, &constraint, Method::Frozen)?;
-        let bend = self.curve.bend(Some(state.stride.chord), point.trial.evaluation.response);
+        let bend = self.journey.curve.bend(Some(state.stride.chord), point.trial.evaluation.response);
         Ok((point, bend))
     }
 }

@@ -10,13 +10,12 @@ use serde::{Deserialize, Serialize};
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method, Trial};
 use crate::curve::{Curve, Response};
-use crate::goal::{Goal, has_dropped, is_same_step};
+use crate::goal::{Goal, is_same_step};
 use crate::increment::Increment;
+use crate::journey::{Journey, MOST_STEPS};
 use crate::locate::Point;
 use crate::problem::{Failure, Linearisation, Problem};
 
-/// Far above what any path has needed; it only guarantees an end.
-const MOST_STEPS: usize = 20_000;
 /// A target is met to this share of its value, or of its distance from the start.
 const LANDING_TOLERANCE: f64 = 1e-12;
 /// Below this share of the peak, a body that moves away from its target has failed for good.
@@ -142,18 +141,10 @@ struct Accepted {
 /// Traces one path, from the problem's committed state and a load factor of zero.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Follower {
-    control: Control,
-    goal: Goal,
+    journey: Journey,
     mode: Mode,
-    curve: Curve,
     /// The committed state, as a zero increment.
     here: Point,
-    first_gauge: f64,
-    load_factor: f64,
-    /// Committed steps, without and with substeps.
-    steps: usize,
-    commits: usize,
-    finished: bool,
 }
 
 impl Follower {
@@ -161,54 +152,33 @@ impl Follower {
     pub fn new(problem: &mut impl Problem, control: Control, goal: Goal) -> Result<Self, Stop> {
         let least_scale = problem.least_scale();
         let here = observe_committed(&mut Corrector::new(problem))?;
-        let first_gauge = here.observation.gauge;
+        let curve = Curve::new(here.trial.evaluation.response, least_scale);
         Ok(Self {
-            control,
-            goal,
+            journey: Journey::new(control, goal, curve, here.observation.gauge),
             mode: Mode::Undecided,
-            curve: Curve::new(here.trial.evaluation.response, least_scale),
             here,
-            first_gauge,
-            load_factor: 0.0,
-            steps: 0,
-            commits: 0,
-            finished: goal == Goal::Gauge(first_gauge) || goal == Goal::Steps(0),
         })
     }
 
-    /// Whether the goal has been reached.
-    pub fn is_finished(&self) -> bool {
-        self.finished
+    /// How far it has come.
+    pub fn journey(&self) -> &Journey {
+        &self.journey
     }
 
-    /// Heads for this goal from now on, if it is the same or a later one under the same control. Tells whether it is.
-    pub fn extend(&mut self, control: Control, goal: Goal) -> bool {
-        if self.control.agrees_with(control) && goal.lies_beyond(self.goal, self.first_gauge) {
-            self.goal = goal;
-            self.finished &= matches!(goal, Goal::LoadDrop(share) if has_dropped(self.curve.end.load, self.curve.peak, share));
-        }
-        self.control.agrees_with(control) && self.goal == goal
+    /// The same, to give it a later goal.
+    pub fn journey_mut(&mut self) -> &mut Journey {
+        &mut self.journey
     }
 
-    /// The largest load so far.
-    pub fn peak_load(&self) -> f64 {
-        self.curve.peak
-    }
-
-    /// A rough share of the way to the goal.
-    pub fn progress(&self) -> f64 {
-        if self.finished {
-            return 1.0;
-        }
-        let gauges = [self.first_gauge, self.here.observation.gauge];
-        self.goal.progress(self.load_factor, gauges, &self.curve, self.steps)
+    /// Between steps: forgets the heading, after the problem has gone over to another set of unknowns.
+    pub fn change_unknowns(&mut self, problem: &impl Problem) {
+        self.here.trial.increment = Increment::of_load_factor(problem.size(), 0.0);
+        self.mode = Mode::Undecided;
     }
 
     /// Takes and commits one step. After an error the problem's committed state is that of the last step.
     pub fn step(&mut self, problem: &mut impl Problem) -> Result<PathStep, Stop> {
-        if self.commits >= MOST_STEPS.max(4 * self.goal.planned_steps(self.control)) {
-            return Err(Stop::TooManySteps);
-        }
+        self.journey.may_go_on()?;
         if matches!(self.mode, Mode::Dissipating(_)) && self.has_collapsed() {
             return Err(Stop::Collapsed);
         }
@@ -221,21 +191,25 @@ impl Follower {
         let targets = self.targets();
         let met = |target: &Option<Target>| target.is_some_and(|target| target.is_met(self, &point));
         let (at_goal, at_multiple) = (met(&targets[0]), met(&targets[1]));
-        let is_substep = self.control != Control::Auto && !at_goal && !at_multiple;
-        self.load_factor += point.trial.increment.load_factor;
-        self.curve.extend(point.trial.evaluation.response);
+        let is_substep = self.journey.control != Control::Auto && !at_goal && !at_multiple;
+        let Trial { increment, evaluation } = &point.trial;
+        self.journey.record(
+            increment.load_factor,
+            evaluation.response,
+            point.observation.gauge,
+            at_goal,
+            is_substep,
+        );
         self.here = point;
         self.here.trial.increment = Increment::of_load_factor(corrector.problem.size(), 0.0);
         self.here.trial.evaluation.dissipation = 0.0;
         self.mode = if corrector.problem.size() == size { next } else { Mode::Undecided };
-        self.commits += 1;
-        self.steps += usize::from(!is_substep);
-        self.finished = match self.goal {
-            Goal::LoadFactor(_) | Goal::Gauge(_) => at_goal,
-            Goal::LoadDrop(share) => !is_substep && has_dropped(self.curve.end.load, self.curve.peak, share),
-            Goal::Steps(count) => self.steps >= count,
-        };
-        Ok(PathStep { load_factor: self.load_factor, kind, iterations: corrector.iterations, is_substep })
+        Ok(PathStep {
+            load_factor: self.journey.load_factor,
+            kind,
+            iterations: corrector.iterations,
+            is_substep,
+        })
     }
 
     fn find_step<P: Problem>(&mut self, corrector: &mut Corrector<P>) -> Result<Accepted, Stop> {
@@ -252,28 +226,24 @@ impl Follower {
 
     fn has_collapsed(&self) -> bool {
         let Mode::Dissipating(state) = &self.mode else { return false };
-        let receding = match self.goal {
+        let receding = match self.journey.goal {
             Goal::LoadFactor(_) => state.stride.increment.load_factor < 0.0,
-            Goal::Gauge(target) => state.gauge_change * (target - self.first_gauge) < 0.0,
+            Goal::Gauge(target) => state.gauge_change * (target - self.journey.first_gauge) < 0.0,
             Goal::LoadDrop(_) | Goal::Steps(_) => false,
         };
         receding
             && state.stride.chord.displacement > 0.0
-            && self.curve.end.load.abs() < COLLAPSE * self.curve.peak
+            && self.journey.curve.end.load.abs() < COLLAPSE * self.journey.curve.peak
     }
 
     /// What a step must not pass: the goal, and the next multiple of a load increment.
     fn targets(&self) -> [Option<Target>; 2] {
-        let goal = match self.goal {
+        let goal = match self.journey.goal {
             Goal::LoadFactor(value) => Some(Target::LoadFactor(value)),
             Goal::Gauge(value) => Some(Target::Gauge(value)),
             Goal::LoadDrop(_) | Goal::Steps(_) => None,
         };
-        let multiple = match self.control {
-            Control::Load(increment) => Some(Target::LoadFactor((self.steps + 1) as f64 * increment)),
-            Control::Auto => None,
-        };
-        [goal, multiple]
+        [goal, self.journey.next_multiple().map(Target::LoadFactor)]
     }
 
     fn meets_a_target(&self, point: &Point) -> bool {
@@ -309,7 +279,7 @@ impl Follower {
         // An unloaded body has no scale, so there the feeler merely ends up very short.
         for _ in 0..3 {
             let reached = corrector.problem.evaluate(&feeler, Linearisation::Frozen)?.response;
-            let actual = self.curve.reaching(reached).length(reached - self.curve.end);
+            let actual = self.journey.curve.reaching(reached).length(reached - self.journey.curve.end);
             if actual == 0.0 || (0.5..2.0).contains(&(actual / length)) {
                 break;
             }
@@ -322,7 +292,7 @@ impl Follower {
         Stride {
             increment: trial.increment.clone(),
             dissipation: trial.evaluation.dissipation,
-            chord: trial.evaluation.response - self.curve.end,
+            chord: trial.evaluation.response - self.journey.curve.end,
         }
     }
 }
@@ -344,12 +314,9 @@ impl Target {
     fn excess(self, follower: &Follower, point: &Point) -> f64 {
         match self {
             Self::LoadFactor(value) => {
-                (follower.load_factor + point.trial.increment.load_factor) / value - 1.0
+                (follower.journey.load_factor + point.trial.increment.load_factor) / value - 1.0
             }
-            Self::Gauge(value) => {
-                let way = value - follower.first_gauge;
-                (point.observation.gauge - value) / way.abs().max(value.abs()).copysign(way)
-            }
+            Self::Gauge(value) => follower.journey.gauge_excess(point.observation.gauge, value),
         }
     }
 

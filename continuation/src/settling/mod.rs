@@ -10,14 +10,13 @@ mod sizing;
 
 use crate::curve::{Curve, Response};
 use crate::follower::{Control, PathStep, StepKind, Stop};
-use crate::goal::{Goal, has_dropped};
+use crate::goal::Goal;
+use crate::journey::Journey;
 use crate::problem::Failure;
 pub use body::{Bounds, Guess, Settled, Settling};
 use serde::{Deserialize, Serialize};
 use sizing::{FIRST_LENGTH, Stride};
 
-/// Far above what any path has needed; it only guarantees an end.
-const MOST_STEPS: usize = 20_000;
 const MOST_TRIES: usize = 12;
 const MOST_REFINEMENTS: usize = 6;
 /// After this many failures in one step, a displaced body may jump to wherever it is stable.
@@ -34,21 +33,13 @@ const FAR: f64 = 1e5;
 /// Traces one path of a [`Settling`] body, from its committed state and a load factor of zero.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Settler {
-    control: Control,
-    goal: Goal,
-    curve: Curve,
+    journey: Journey,
     here: Settled,
-    first_gauge: f64,
-    load_factor: f64,
     largest_work: f64,
     dissipated: f64,
     /// The last step that was not linear, and the displacement at which the first of them began.
     stride: Option<Stride>,
     softened_at: Option<f64>,
-    /// Committed steps, without and with substeps.
-    steps: usize,
-    commits: usize,
-    finished: bool,
 }
 
 impl Settler {
@@ -56,54 +47,28 @@ impl Settler {
     pub fn new(body: &impl Settling, control: Control, goal: Goal) -> Self {
         let here = body.committed();
         Self {
-            control,
-            goal,
-            curve: Curve::new(here.response, body.least_scale()),
+            journey: Journey::new(control, goal, Curve::new(here.response, body.least_scale()), here.gauge),
             here,
-            first_gauge: here.gauge,
-            load_factor: 0.0,
             largest_work: here.work,
             dissipated: 0.0,
             stride: None,
             softened_at: None,
-            steps: 0,
-            commits: 0,
-            finished: goal == Goal::Gauge(here.gauge) || goal == Goal::Steps(0),
         }
     }
 
-    /// Whether the goal has been reached.
-    pub fn is_finished(&self) -> bool {
-        self.finished
+    /// How far it has come.
+    pub fn journey(&self) -> &Journey {
+        &self.journey
     }
 
-    /// Heads for this goal from now on, if it is the same or a later one under the same control. Tells whether it is.
-    pub fn extend(&mut self, control: Control, goal: Goal) -> bool {
-        if self.control.agrees_with(control) && goal.lies_beyond(self.goal, self.first_gauge) {
-            self.goal = goal;
-            self.finished &= matches!(goal, Goal::LoadDrop(share) if has_dropped(self.curve.end.load, self.curve.peak, share));
-        }
-        self.control.agrees_with(control) && self.goal == goal
-    }
-
-    /// The largest load so far.
-    pub fn peak_load(&self) -> f64 {
-        self.curve.peak
-    }
-
-    /// A rough share of the way to the goal.
-    pub fn progress(&self) -> f64 {
-        if self.finished {
-            return 1.0;
-        }
-        self.goal.progress(self.load_factor, [self.first_gauge, self.here.gauge], &self.curve, self.steps)
+    /// The same, to give it a later goal.
+    pub fn journey_mut(&mut self) -> &mut Journey {
+        &mut self.journey
     }
 
     /// Takes and commits one step. After an error the body's committed state is that of the last step.
     pub fn step(&mut self, body: &mut impl Settling) -> Result<PathStep, Stop> {
-        if self.commits >= MOST_STEPS.max(4 * self.goal.planned_steps(self.control)) {
-            return Err(Stop::TooManySteps);
-        }
+        self.journey.may_go_on()?;
         let solves = body.solves();
         let (settled, kind) = match body.linear_reach() {
             Some(reach) => (self.linear_step(body, reach)?, StepKind::LoadFactor),
@@ -111,24 +76,17 @@ impl Settler {
         };
         body.commit();
 
-        self.load_factor += settled.load_change;
-        let reaches = |target: f64| self.load_factor >= (1.0 - 1e-12) * target;
-        let at_goal = match self.goal {
+        let load_factor = self.journey.load_factor + settled.load_change;
+        let reaches = |target: f64| load_factor >= (1.0 - 1e-12) * target;
+        let at_goal = match self.journey.goal {
             Goal::LoadFactor(target) => reaches(target),
             _ => self.excess(&settled).is_some_and(|excess| excess >= -ROUGH_LANDING),
         };
-        let is_substep = !at_goal && self.next_multiple().is_some_and(|multiple| !reaches(multiple));
-        self.curve.extend(settled.response);
+        let is_substep = !at_goal && self.journey.next_multiple().is_some_and(|multiple| !reaches(multiple));
+        self.journey.record(settled.load_change, settled.response, settled.gauge, at_goal, is_substep);
         (self.here, self.largest_work) = (settled, self.largest_work.max(settled.work));
         self.dissipated += settled.dissipation;
-        self.commits += 1;
-        self.steps += usize::from(!is_substep);
-        self.finished = match self.goal {
-            Goal::LoadFactor(_) | Goal::Gauge(_) => at_goal,
-            Goal::LoadDrop(share) => !is_substep && has_dropped(self.curve.end.load, self.curve.peak, share),
-            Goal::Steps(count) => self.steps >= count,
-        };
-        Ok(PathStep { load_factor: self.load_factor, kind, iterations: body.solves() - solves, is_substep })
+        Ok(PathStep { load_factor, kind, iterations: body.solves() - solves, is_substep })
     }
 
     /// Goes straight to the first softening, or to a target.
@@ -141,7 +99,7 @@ impl Settler {
             change =
                 change.min(if rise > 1e-12 * before.abs() { -before * probe / rise } else { f64::INFINITY });
         }
-        match self.goal {
+        match self.journey.goal {
             _ if change.is_finite() => Ok(settle(change)?),
             Goal::Steps(_) => Ok(settle(1.0)?),
             _ => Err(Stop::Unreachable),
@@ -172,7 +130,11 @@ impl Settler {
                 }
                 Err(fatal) => return Err(fatal.into()),
             };
-            if self.control != Control::Auto && settled.is_capped && settled.load_change <= 0.0 && !may_jump {
+            if self.journey.control != Control::Auto
+                && settled.is_capped
+                && settled.load_change <= 0.0
+                && !may_jump
+            {
                 if !is_displaced {
                     return Err(Stop::NoEquilibrium("the load is more than the body can carry".to_owned()));
                 }
@@ -204,21 +166,22 @@ impl Settler {
     }
 
     fn refuse_to_wander(&mut self, is_displaced: bool) -> Result<(), Stop> {
-        let Response { load, displacement } = self.curve.end;
-        let first = *self.softened_at.get_or_insert(self.curve.scale().displacement);
-        let receding = self.stride.is_some_and(|stride| match self.goal {
+        let Response { load, displacement } = self.journey.curve.end;
+        let first = *self.softened_at.get_or_insert(self.journey.curve.scale().displacement);
+        let receding = self.stride.is_some_and(|stride| match self.journey.goal {
             Goal::LoadFactor(_) => !is_displaced && stride.load_change < 0.0,
             Goal::Gauge(target) => {
-                stride.chord.displacement > 0.0 && stride.gauge_change * (target - self.first_gauge) < 0.0
+                stride.chord.displacement > 0.0
+                    && stride.gauge_change * (target - self.journey.first_gauge) < 0.0
             }
             _ => false,
         });
-        if receding && load.abs() < COLLAPSE * self.curve.peak {
+        if receding && load.abs() < COLLAPSE * self.journey.curve.peak {
             return Err(Stop::Collapsed);
         }
-        let is_open_ended = !matches!(self.goal, Goal::LoadFactor(_) | Goal::Steps(_));
+        let is_open_ended = !matches!(self.journey.goal, Goal::LoadFactor(_) | Goal::Steps(_));
         if is_open_ended && first > 0.0 && displacement.abs() > FAR * first {
-            return Err(if load.abs() < COLLAPSE * self.curve.peak {
+            return Err(if load.abs() < COLLAPSE * self.journey.curve.peak {
                 Stop::Collapsed
             } else {
                 Stop::Unreachable
@@ -264,19 +227,13 @@ impl Settler {
 
     /// For a gauge: negative before its target and positive beyond it, without units.
     fn excess(&self, settled: &Settled) -> Option<f64> {
-        let Goal::Gauge(value) = self.goal else { return None };
-        let way = value - self.first_gauge;
-        Some((settled.gauge - value) / way.abs().max(value.abs()).copysign(way))
-    }
-
-    fn next_multiple(&self) -> Option<f64> {
-        let Control::Load(increment) = self.control else { return None };
-        Some((self.steps + 1) as f64 * increment)
+        let Goal::Gauge(value) = self.journey.goal else { return None };
+        Some(self.journey.gauge_excess(settled.gauge, value))
     }
 
     /// How far the load factor may rise before it meets a target.
     fn room(&self) -> f64 {
-        let goal = if let Goal::LoadFactor(target) = self.goal { target } else { f64::INFINITY };
-        goal.min(self.next_multiple().unwrap_or(f64::INFINITY)) - self.load_factor
+        let goal = if let Goal::LoadFactor(target) = self.journey.goal { target } else { f64::INFINITY };
+        goal.min(self.journey.next_multiple().unwrap_or(f64::INFINITY)) - self.journey.load_factor
     }
 }

@@ -55,7 +55,7 @@ impl Stride {
             load_change: settled.load_change,
             dissipation: settled.dissipation,
             is_capped: settled.is_capped,
-            chord: settled.response - path.curve.end,
+            chord: settled.response - path.journey.curve.end,
             gauge_change: settled.gauge - path.here.gauge,
             ratio: 1.0,
             is_rejected: false,
@@ -66,11 +66,12 @@ impl Stride {
 impl Settler {
     /// Without a stride the step has the length `first_length`.
     pub(super) fn bounds(&self, stride: Option<&Stride>, first_length: f64, is_displaced: bool) -> Bounds {
-        let scale = self.curve.scale();
+        let scale = self.journey.curve.scale();
         let prescribed = if is_displaced { scale.displacement } else { scale.load };
         let prescribed = if prescribed > 0.0 { prescribed } else { 1.0 };
         // What unloading by the whole peak at the present displacement would dissipate.
-        let energy = 0.5 * scale.load * self.curve.end.displacement.abs().max(0.01 * scale.displacement);
+        let energy =
+            0.5 * scale.load * self.journey.curve.end.displacement.abs().max(0.01 * scale.displacement);
         let energy = if energy > 0.0 { energy } else { f64::INFINITY };
         let Some(stride) = stride else {
             let plain = Bounds::to_load((first_length * prescribed).min(self.room()));
@@ -80,7 +81,7 @@ impl Settler {
                 ..plain
             };
         };
-        let length = stride.ratio * self.curve.length(stride.chord);
+        let length = stride.ratio * self.journey.curve.length(stride.chord);
         let (rise, spent) = (stride.ratio * stride.load_change, stride.ratio * stride.dissipation);
         let (load_change, dissipation) = if stride.is_capped {
             (1.5 * rise.max(0.0) + (0.5 * length).min(STRAIGHT_LENGTH) * prescribed, spent)
@@ -107,9 +108,9 @@ impl Settler {
         let has_turned = tried.load_change < 0.0 && self.stride.is_none_or(|last| last.load_change > 0.0);
         // What lies beyond a turn is a poor guess of the way towards it.
         if let Some(&planned) = planned.filter(|planned| has_turned && !planned.is_rejected) {
-            let length = planned.ratio * self.curve.length(planned.chord);
-            let highest = self.curve.end.load + planned.ratio * planned.chord.load;
-            if length > NEAR_TURN || highest > (1.0 + MISSED_PEAK) * self.curve.peak {
+            let length = planned.ratio * self.journey.curve.length(planned.chord);
+            let highest = self.journey.curve.end.load + planned.ratio * planned.chord.load;
+            if length > NEAR_TURN || highest > (1.0 + MISSED_PEAK) * self.journey.curve.peak {
                 return Some(Stride { ratio: 0.4 * planned.ratio, ..planned });
             }
         }
@@ -130,17 +131,17 @@ impl Settler {
     /// How to go on from a step that is kept.
     pub(super) fn next_stride(&self, settled: &Settled, was_cut: bool) -> Stride {
         let (bend, length, imbalance) = self.errors(settled);
-        let chord = settled.response - self.curve.end;
+        let chord = settled.response - self.journey.curve.end;
         let for_shape = bend.sqrt().recip().max(0.5).max(STRAIGHT_LENGTH / length);
         // No dissipation is left beyond zero load, so a step takes at most three quarters of the load.
-        let is_falling = chord.load < 0.0 && settled.response.load > LAST_LOAD * self.curve.peak;
+        let is_falling = chord.load < 0.0 && settled.response.load > LAST_LOAD * self.journey.curve.peak;
         let for_end = if is_falling { -0.75 * settled.response.load / chord.load } else { f64::INFINITY };
         let at_target = !settled.is_capped && settled.load_change >= self.room();
         // A step that a target cut short says nothing of how long the next may be.
         let planned = self
             .stride
             .filter(|_| at_target && !was_cut)
-            .map_or(0.0, |stride| (stride.ratio * self.curve.length(stride.chord) / length).min(1e3));
+            .map_or(0.0, |stride| (stride.ratio * self.journey.curve.length(stride.chord) / length).min(1e3));
         let ratio = for_shape.min((0.4 / imbalance).sqrt().max(0.5)).min(if was_cut { 1.5 } else { 3.0 });
         let (ratio, stride) = (ratio.max(planned).min(LONGEST / length), Stride::new(self, settled));
         // A straight line is followed by a load step to its very end, where the body parts.
@@ -158,7 +159,7 @@ impl Settler {
 
     pub(super) fn kind(&self, settled: &Settled, is_displaced: bool) -> StepKind {
         let (_, length, imbalance) = self.errors(settled);
-        match self.control {
+        match self.journey.control {
             _ if length > JUMP_LENGTH && imbalance > 1.0 => StepKind::Jump,
             Control::Load(_) => StepKind::LoadFactor,
             _ if settled.is_capped => StepKind::Dissipation,
@@ -170,13 +171,13 @@ impl Settler {
     /// The bend and length of a step, and its imbalance over what is allowed.
     fn errors(&self, settled: &Settled) -> (f64, f64, f64) {
         let (point, work) = (settled.response, self.largest_work.max(settled.work));
-        let bend = self.curve.bend(self.stride.map(|stride| stride.chord), point);
+        let bend = self.journey.curve.bend(self.stride.map(|stride| stride.chord), point);
         // A snap-back gives most of the work back, and the ledger should still close on what is left.
         let lasting = (self.dissipated + settled.dissipation).max(LASTING_WORK * work);
         let spare = TOTAL_IMBALANCE * lasting - self.here.imbalance.abs();
         let allowed = (STEP_IMBALANCE * settled.dissipation).max(0.2 * spare).max(LEAST_IMBALANCE * work);
         let added = settled.imbalance.abs() - self.here.imbalance.abs();
         let imbalance = if allowed > 0.0 { added.max(0.0) / allowed } else { 0.0 };
-        (bend, self.curve.reaching(point).length(point - self.curve.end), imbalance)
+        (bend, self.journey.curve.reaching(point).length(point - self.journey.curve.end), imbalance)
     }
 }

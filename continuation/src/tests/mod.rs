@@ -17,7 +17,7 @@ fn follow<P: Problem, T>(
     read: impl Fn(&P, &PathStep) -> T,
 ) -> Result<Vec<T>, Stop> {
     let (mut follower, mut readings) = (Follower::new(problem, control, goal)?, Vec::new());
-    while !follower.is_finished() {
+    while !follower.journey().is_finished() {
         let step = follower.step(problem)?;
         readings.push(read(problem, &step));
     }

@@ -85,7 +85,7 @@ impl Settling for Link {
 fn follow(flexibility: f64, control: Control, goal: Goal) -> Vec<(Settled, StepKind)> {
     let mut link = Link { flexibility, committed: State::default(), trial: State::default() };
     let (mut settler, mut path) = (Settler::new(&link, control, goal), Vec::new());
-    while !settler.is_finished() {
+    while !settler.journey().is_finished() {
         let step = settler.step(&mut link).unwrap();
         path.push((link.committed(), step.kind));
     }

@@ -2,6 +2,7 @@
 
 mod part;
 mod sides;
+mod ties;
 
 use std::ops::Range;
 
@@ -11,12 +12,15 @@ use snapback_materials::tensor::Vector;
 use snapback_mesh::voronoi::Tessellation;
 use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
 
+use crate::components::Blueprint;
 use crate::description::Dof;
 use crate::error::show_point;
 use crate::network::Network;
 use crate::scatter::strength_factors;
+use crate::setup::constraints::Platen;
 pub(crate) use part::{Kind, Part};
 pub(crate) use sides::{Share, Side};
+pub(crate) use ties::{Leaders, Ties};
 
 /// Marks a node or cell of the user's mesh that is not in the body.
 const ABSENT: u32 = u32::MAX;
@@ -78,6 +82,14 @@ pub(crate) struct Body {
     pub blocks: Vec<Block>,
     /// Thickness included.
     pub volumes: Vec<f64>,
+    /// What the body has beside linear solids, their default cracks, and links.
+    pub blueprints: Vec<Box<dyn Blueprint>>,
+    /// For each spare node, a node of the mesh near it. Spare nodes follow those of the mesh, and only hold unknowns.
+    anchors: Vec<u32>,
+    /// The unknowns of spare nodes that mean nothing, and so are held.
+    pub idle: Vec<usize>,
+    pub ties: Ties,
+    pub platens: Vec<Platen>,
     node_from_user: Vec<u32>,
     cell_from_user: Vec<u32>,
 }
@@ -128,6 +140,11 @@ impl Body {
                 (_, true) => Freedoms::SpaceTurning,
             },
             network: None,
+            blueprints: Vec::new(),
+            anchors: Vec::new(),
+            idle: Vec::new(),
+            ties: Ties::default(),
+            platens: Vec::new(),
             volumes: cell_order.par_iter().enumerate().map(volume).collect(),
             adjacency: Adjacency::new(&mesh, &(0..cells.len() as u32).collect::<Vec<_>>()),
             dimension,
@@ -148,7 +165,20 @@ impl Body {
     }
 
     pub fn unknown_count(&self) -> usize {
-        self.node_count() * self.freedoms.width()
+        (self.node_count() + self.anchors.len()) * self.freedoms.width()
+    }
+
+    /// Adds a node with no place in the mesh, of whose unknowns the first `used` count.
+    pub fn add_spare_node(&mut self, anchor: u32, used: usize) -> u32 {
+        let node = (self.node_count() + self.anchors.len()) as u32;
+        self.anchors.push(anchor);
+        self.idle.extend(self.unknowns(node).skip(used));
+        node
+    }
+
+    /// The node itself, or for a spare one the node of the mesh that stands for it.
+    pub fn anchor(&self, node: u32) -> u32 {
+        (node as usize).checked_sub(self.node_count()).map_or(node, |spare| self.anchors[spare])
     }
 
     /// Whether the cells are lines.
@@ -158,6 +188,7 @@ impl Body {
 
     pub fn can_crack(&self) -> bool {
         self.parts.iter().any(|part| part.crack.is_some() || part.link_law.can_break())
+            || self.blueprints.iter().any(|blueprint| blueprint.can_fail())
     }
 
     /// The factor on the strength of a solid cell.
@@ -215,7 +246,7 @@ impl Body {
 
     pub fn node_and_dof(&self, unknown: usize) -> (u32, Dof) {
         let width = self.freedoms.width();
-        ((unknown / width) as u32, self.dofs()[unknown % width])
+        (self.anchor((unknown / width) as u32), self.dofs()[unknown % width])
     }
 
     /// A node's translation or force in a global vector.
@@ -298,6 +329,7 @@ impl Body {
     }
 
     pub fn show_node(&self, node: u32) -> String {
+        let node = self.anchor(node);
         format!("node {} at {}", self.mesh.node_label(node), self.show(&self.point(node)))
     }
 

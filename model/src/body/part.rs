@@ -21,6 +21,10 @@ pub(crate) struct Part {
     pub link_law: LinkLaw,
     pub scatter: Option<Scatter>,
     pub material: String,
+    /// Whether a component stands in for its cells, with their stiffness, stress and energy.
+    pub is_taken_over: bool,
+    /// The stage in which it joins the body, from 0.
+    pub first_stage: usize,
 }
 
 /// The element of a part.

@@ -53,12 +53,17 @@ impl Body {
     pub fn side_shares(&self, side: Side) -> impl Iterator<Item = (u32, f64, Vector)> + '_ {
         let points: Vec<Vector> = self.side_nodes(side).map(|node| self.point(node)).collect();
         let shares = snapback_elements::facet_shares(self.side_shape(side), &points);
+        let outward = self.outward_thickness(side);
+        self.side_nodes(side).enumerate().map(move |(place, node)| {
+            (node, shares.measures[place] * outward.abs(), shares.normals[place] * outward)
+        })
+    }
+
+    /// The thickness, with the sign that turns the normal of a side's nodes outwards.
+    pub fn outward_thickness(&self, side: Side) -> f64 {
         let thickness = self.part(side.cell).solid.thickness();
         // The centroid would not tell inside from outside: that of a thin, curved cell lies beyond its side.
-        let outward = if self.is_positive(side.cell) == Some(true) { thickness } else { -thickness };
-        self.side_nodes(side).enumerate().map(move |(place, node)| {
-            (node, shares.measures[place] * thickness, shares.normals[place] * outward)
-        })
+        if self.is_positive(side.cell) == Some(true) { thickness } else { -thickness }
     }
 
     /// How a uniform load on a side reaches the nodes: in a lattice, through the cells that the side bounds.

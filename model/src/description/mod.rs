@@ -1,5 +1,6 @@
 //! A model as its user states it: plain data that mirrors the model file, not yet checked.
 
+mod constraint;
 mod material;
 mod monitor;
 mod motion;
@@ -10,6 +11,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub(crate) use self::constraint::*;
 pub(crate) use self::material::*;
 pub(crate) use self::monitor::*;
 pub(crate) use self::motion::*;
@@ -32,6 +34,9 @@ pub struct Description {
     /// Unknowns held at zero.
     #[serde(default)]
     pub(crate) supports: Vec<Support>,
+    /// Ties and rigid platens.
+    #[serde(default)]
+    pub(crate) constraints: Vec<Constraint>,
     /// Columns of the history by name. `force` and `displacement` make the load curve.
     #[serde(default)]
     pub(crate) monitors: IndexMap<String, Monitor>,

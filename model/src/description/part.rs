@@ -29,6 +29,8 @@ pub(crate) struct Part {
     pub strain: Option<Strain>,
     /// For beams: the section.
     pub section: Option<Section>,
+    /// The stage, counted from 1, at whose start the part joins the body free of stress. Default: 1.
+    pub from_stage: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]

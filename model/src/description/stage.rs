@@ -99,6 +99,8 @@ pub(crate) struct Load {
     pub mz: Option<f64>,
     /// Force per area on boundary faces, positive inwards.
     pub pressure: Option<f64>,
+    /// The pressure of a liquid on boundary faces.
+    pub hydrostatic: Option<Hydrostatic>,
     /// A vector of force per area on faces.
     pub traction: Option<Vec<f64>>,
     /// A vector of acceleration on the set's cells, whose material needs a `density`.
@@ -107,6 +109,17 @@ pub(crate) struct Load {
     // The reader of the file puts the table in place of a name.
     #[schemars(extend("type" = ["array", "string"]))]
     pub history: Option<Vec<[f64; 2]>>,
+}
+
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Hydrostatic {
+    /// The liquid's weight per volume, above 0.
+    pub weight: f64,
+    /// The height of its surface, along `up`.
+    pub level: f64,
+    /// The direction of height. Default: y in 2d, z in 3d.
+    pub up: Option<Vec<f64>>,
 }
 
 impl Load {

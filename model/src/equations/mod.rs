@@ -13,7 +13,9 @@ use snapback_continuation::{Failure, Increment};
 use snapback_solver_core::{Analysis, Archive, Profile, SolveError, Symmetry};
 
 use crate::body::Body;
+use crate::components::{Component, VisitMatrix};
 use crate::cracks::Cracks;
+use crate::stiffness::first_elements;
 pub(crate) use drive::Drive;
 pub(crate) use intact::Elastic;
 pub(crate) use whole::Whole;
@@ -27,6 +29,7 @@ pub(crate) struct Terms<'a> {
     pub analysis: Option<&'a Arc<Analysis>>,
     pub drive: &'a Drive<'a>,
     pub cracks: &'a Cracks,
+    pub components: &'a [Box<dyn Component + 'a>],
     pub profile: &'a Profile,
 }
 
@@ -58,9 +61,9 @@ pub(crate) trait Equations: Send {
     /// Brings the displacements of `wanted`, or of all unknowns, up to date with the last residual.
     fn recover(&mut self, _motion: &mut Motion, _wanted: Option<&[u32]>) {}
 
-    /// Takes in the unknowns of cells that have been cut.
-    fn include(&mut self, _terms: Terms) -> Result<(), SolveError> {
-        Ok(())
+    /// Takes in the unknowns that have become active, unless they are too many for this form. Tells whether it did.
+    fn include(&mut self, _terms: Terms) -> Result<bool, SolveError> {
+        Ok(true)
     }
 
     /// Extends an increment from before an [`Self::include`].
@@ -87,7 +90,50 @@ pub(crate) trait Equations: Send {
 
 impl Terms<'_> {
     fn symmetry(&self) -> Symmetry {
-        if self.cracks.is_symmetric() { Symmetry::Symmetric } else { Symmetry::Unsymmetric }
+        let is_symmetric = self.cracks.is_symmetric()
+            && self.body.blueprints.iter().all(|blueprint| blueprint.is_symmetric());
+        if is_symmetric { Symmetry::Symmetric } else { Symmetry::Unsymmetric }
+    }
+
+    /// Visits what cracks and components add to the internal forces of the intact body.
+    pub fn force_changes(&self, mut visit: impl FnMut(usize, f64)) {
+        let mut visit = |unknown, force| self.body.ties.hand_on(unknown, force, &mut visit);
+        self.cracks.force_changes(self.body, &mut visit);
+        self.components.iter().for_each(|component| component.force_changes(&mut visit));
+    }
+
+    /// Visits what they add to its stiffness, with the assembler's number of the element.
+    fn stiffness_changes(&self, visit: &mut VisitMatrix) {
+        let mut visit =
+            |element, unknowns: &[usize], matrix: &[f64]| match self.body.ties.fold_element(unknowns, matrix)
+            {
+                None => visit(element, unknowns, matrix),
+                Some((leaders, folded)) => visit(None, &leaders, &folded),
+            };
+        self.cracks.stiffness_changes(self.body, |cell, unknowns, matrix| {
+            visit(Some(cell as usize), unknowns, matrix);
+        });
+        for (component, first) in self.components.iter().zip(first_elements(self.body)) {
+            component.stiffness_changes(&mut |element, unknowns, matrix| {
+                visit(element.map(|element| first + element), unknowns, matrix);
+            });
+        }
+    }
+
+    /// The free unknowns that the changes act on and that are not `known`, ascending.
+    fn active_unknowns(&self, is_known: impl Fn(usize) -> bool) -> Vec<u32> {
+        let mut unknowns = Vec::new();
+        let mut note = |unknown: usize, _| {
+            unknowns.extend((!is_known(unknown) && !self.drive.is_held(unknown)).then_some(unknown as u32));
+        };
+        let mut visit = |node: u32| {
+            self.body.unknowns(node).for_each(|unknown| self.body.ties.hand_on(unknown, 0.0, &mut note))
+        };
+        self.cracks.cells.iter().flat_map(|cut| self.body.mesh.nodes(cut.cell)).for_each(|&node| visit(node));
+        self.components.iter().for_each(|component| component.visit_active_nodes(&mut visit));
+        unknowns.sort_unstable();
+        unknowns.dedup();
+        unknowns
     }
 }
 

@@ -24,6 +24,8 @@ struct Matrices {
     intact: Stiffness,
     tangent: Matrix,
     solver: Option<SparseSolver>,
+    /// What the pattern holds beyond that of the intact body.
+    couplings: Vec<Vec<u32>>,
 }
 
 impl Whole {
@@ -33,9 +35,12 @@ impl Whole {
     }
 
     fn matrices(&mut self, terms: Terms) -> &mut Matrices {
+        let couplings: Vec<Vec<u32>> =
+            terms.components.iter().flat_map(|component| component.grown_couplings()).collect();
+        self.matrices.take_if(|matrices| matrices.couplings != couplings);
         self.matrices.get_or_insert_with(|| {
-            let intact = Stiffness::new(terms.body, terms.profile);
-            Matrices { tangent: intact.matrix.clone(), intact, solver: None }
+            let intact = Stiffness::with_couplings(terms.body, &couplings, terms.profile);
+            Matrices { tangent: intact.matrix.clone(), intact, solver: None, couplings }
         })
     }
 }
@@ -53,7 +58,7 @@ impl Equations for Whole {
         let drive = terms.drive;
         residual.resize(self.unknowns.len(), 0.0);
         self.matrices(terms).intact.matrix.multiply(&motion.displacements, residual);
-        terms.cracks.force_changes(terms.body, |unknown, force| residual[unknown] += force);
+        terms.force_changes(|unknown, force| residual[unknown] += force);
         let conjugate =
             if drive.moves() { dot(&drive.motion, residual) } else { drive.conjugate(&motion.displacements) };
         drive
@@ -65,9 +70,9 @@ impl Equations for Whole {
     }
 
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
-        let (Terms { body, drive, cracks, .. }, reuse) = (terms, self.reuse);
-        let Matrices { intact, tangent, solver } = self.matrices(terms);
-        let solver = prepared(solver, intact, terms, reuse)?;
+        let (Terms { body, drive, .. }, reuse) = (terms, self.reuse);
+        let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
+        let solver = prepared(solver, intact, couplings, terms, reuse)?;
         let mut column = vec![0.0; tangent.size()];
         terms.profile.time(Phase::Assembly, || {
             if reuse {
@@ -76,8 +81,16 @@ impl Equations for Whole {
                 tangent.clear();
                 assemble(body, &intact.assembler, tangent);
             }
-            cracks.stiffness_changes(body, |cell, _, matrix| {
-                intact.assembler.add(cell as usize, matrix, tangent)
+            terms.stiffness_changes(&mut |element, unknowns, matrix| match element {
+                Some(element) => intact.assembler.add(element, matrix, tangent),
+                None => {
+                    for (&row, entries) in unknowns.iter().zip(matrix.chunks(unknowns.len())) {
+                        let entries = unknowns.iter().zip(entries);
+                        entries.for_each(|(&column, &entry)| {
+                            tangent.add_entry(row as u32, column as u32, entry)
+                        });
+                    }
+                }
             });
             if drive.moves() {
                 tangent.multiply(&drive.motion, &mut column);
@@ -101,14 +114,15 @@ impl Equations for Whole {
         if !archive.copy("reuses_factor", self.reuse && has_solver)? {
             return Ok(());
         }
-        let Matrices { intact, tangent, solver } = self.matrices(terms);
-        prepared(solver, intact, terms, true).map_err(io::Error::other)?.persist(tangent, archive)
+        let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
+        prepared(solver, intact, couplings, terms, true).map_err(io::Error::other)?.persist(tangent, archive)
     }
 }
 
 fn prepared<'a>(
     solver: &'a mut Option<SparseSolver>,
     intact: &Stiffness,
+    couplings: &[Vec<u32>],
     terms: Terms,
     reuse: bool,
 ) -> Result<&'a mut SparseSolver, SolveError> {
@@ -117,6 +131,7 @@ fn prepared<'a>(
         None => {
             let analysis = terms
                 .analysis
+                .filter(|_| couplings.is_empty())
                 .map_or_else(|| analyse(&intact.assembler, terms.profile), |known| Ok(known.clone()))?;
             Ok(solver.insert(SparseSolver::new(&analysis, reuse)))
         }

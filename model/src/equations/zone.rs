@@ -34,7 +34,11 @@ pub(crate) struct Zone {
 }
 
 impl Zone {
-    pub fn new(terms: Terms, elastic: Elastic, intact: Solutions) -> Result<Self, SolveError> {
+    /// `None` if too much of the body is active.
+    pub fn new(terms: Terms, elastic: Elastic, intact: Solutions) -> Result<Option<Self>, SolveError> {
+        if !elastic.condensation.pays(terms.active_unknowns(|_| false).len(), terms.symmetry()) {
+            return Ok(None);
+        }
         let size = terms.body.unknown_count();
         let mut zone = Self {
             conjugate: (terms.drive.conjugate(&intact.start), terms.drive.conjugate(&intact.rate)),
@@ -49,8 +53,7 @@ impl Zone {
         for (position, &unknown) in zone.elastic.condensation.zone().iter().enumerate() {
             zone.positions[unknown as usize] = position as u32;
         }
-        zone.include(terms)?;
-        Ok(zone)
+        Ok(zone.include(terms)?.then_some(zone))
     }
 
     fn on_zone(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
@@ -77,7 +80,7 @@ impl Equations for Zone {
         self.elastic.condensation.multiply(&departure, &mut self.forces);
         residual.clone_from(&self.forces);
         let mut reaction = 0.0;
-        terms.cracks.force_changes(terms.body, |unknown, force| match self.position(unknown) {
+        terms.force_changes(|unknown, force| match self.position(unknown) {
             Some(position) => residual[position] += force,
             None => reaction += terms.drive.motion[unknown] * force,
         });
@@ -93,7 +96,7 @@ impl Equations for Zone {
         let mut column: Vec<f64> = self.restraint.iter().map(|force| -force).collect();
         self.changes.clear();
         terms.profile.time(Phase::Assembly, || {
-            terms.cracks.stiffness_changes(terms.body, |_, unknowns, matrix| {
+            terms.stiffness_changes(&mut |_, unknowns, matrix| {
                 for (&unknown, entries) in unknowns.iter().zip(matrix.chunks(unknowns.len())) {
                     let row = self.positions[unknown];
                     if row == OUTSIDE {
@@ -151,18 +154,13 @@ impl Equations for Zone {
         }
     }
 
-    fn include(&mut self, terms: Terms) -> Result<(), SolveError> {
-        let Terms { body, cracks, drive, .. } = terms;
+    fn include(&mut self, terms: Terms) -> Result<bool, SolveError> {
         let size = self.unknowns().len();
-        let nodes = cracks.cells.iter().flat_map(|cut| body.mesh.nodes(cut.cell));
-        let outside = |&unknown: &usize| self.positions[unknown] == OUTSIDE && !drive.is_held(unknown);
-        let mut joining: Vec<u32> = nodes
-            .flat_map(|&node| body.unknowns(node))
-            .filter(outside)
-            .map(|unknown| unknown as u32)
-            .collect();
-        joining.sort_unstable();
-        joining.dedup();
+        let joining = terms.active_unknowns(|unknown| self.positions[unknown] != OUTSIDE);
+        // A step is finished on a zone that has only just stopped paying.
+        if !self.elastic.condensation.pays((size + joining.len()) / 2, terms.symmetry()) {
+            return Ok(false);
+        }
         if !joining.is_empty() {
             self.elastic.condensation.extend(&joining)?;
             (size as u32..)
@@ -175,7 +173,7 @@ impl Equations for Zone {
             self.restraint.resize(rate.len(), 0.0);
             self.elastic.condensation.multiply(&rate, &mut self.restraint);
         }
-        Ok(())
+        Ok(true)
     }
 
     fn lift(&self, increment: &mut Increment) {

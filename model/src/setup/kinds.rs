@@ -49,6 +49,7 @@ pub(super) fn part(
         }
     };
     let is_solid = given.element == Element::Solid;
+    let first_stage = given.from_stage.map_or(0, |stage| stage.saturating_sub(1));
     Ok(Part {
         kind,
         solid: Solid::new(material.elastic.moduli(given.plane), thickness),
@@ -63,12 +64,14 @@ pub(super) fn part(
         },
         scatter: material.scatter(),
         material: given.material.clone(),
+        is_taken_over: first_stage > 0,
+        first_stage,
     })
 }
 
 fn refuse_misplaced(key: &Key, given: &description::Part, space: Space) -> Result<(), InputError> {
     use Element::{Bar, Beam, Lattice, Solid};
-    let keys: [(&str, bool, &[Element]); 8] = [
+    let keys: &[(&str, bool, &[Element])] = &[
         ("plane", given.plane.is_some(), &[Solid, Lattice]),
         ("thickness", given.thickness.is_some(), &[Solid, Lattice]),
         ("link", given.link.is_some(), &[Lattice]),
@@ -77,8 +80,9 @@ fn refuse_misplaced(key: &Key, given: &description::Part, space: Space) -> Resul
         ("area", given.area.is_some(), &[Bar]),
         ("strain", given.strain.is_some(), &[Bar]),
         ("section", given.section.is_some(), &[Beam]),
+        ("from_stage", given.from_stage.is_some(), &[Solid]),
     ];
-    for (name, _, elements) in keys.into_iter().filter(|&(_, is_given, _)| is_given) {
+    for &(name, _, elements) in keys.iter().filter(|&&(_, is_given, _)| is_given) {
         if !elements.contains(&given.element) {
             return Err(key
                 .at(name)

@@ -3,7 +3,7 @@
 use snapback_materials::tensor::Vector;
 
 use super::regions::{Region, Regions};
-use super::{check_dof, vector};
+use super::{hydrostatic, vector};
 use crate::body::{Body, Share, Side};
 use crate::description::{Dof, Load, Support};
 use crate::error::{InputError, Key};
@@ -22,6 +22,8 @@ pub(crate) struct Grips {
 /// The loads of one stage at a load factor of 1.
 #[derive(Debug, Clone)]
 pub(crate) struct Loading {
+    /// Counted from 0.
+    stage: usize,
     pub forces: Vec<f64>,
     /// The unknowns that move, ascending, and how far.
     pub motions: Vec<(u32, f64)>,
@@ -35,6 +37,7 @@ impl Grips {
         let body = regions.body;
         let mut grips = Self { held: vec![false; body.unknown_count()], ..Self::default() };
         body.network.iter().flat_map(|network| &network.idle).for_each(|&unknown| grips.held[unknown] = true);
+        body.idle.iter().for_each(|&unknown| grips.held[unknown] = true);
         for (index, support) in supports.iter().enumerate() {
             let key = Key::new("supports").at(index);
             let region = regions.get(&key.at("on"), &support.on)?;
@@ -44,8 +47,8 @@ impl Grips {
                     .error("the list is empty; name the unknowns to fix, as in [\"ux\"]"));
             }
             for (index, &dof) in support.fix.iter().enumerate() {
-                check_dof(&key.at("fix").at(index), body, dof, dof.name())?;
-                region.nodes.iter().for_each(|&node| grips.held[body.unknown(node, dof)] = true);
+                let (unknowns, _) = region.unknowns(&key.at("fix").at(index), body, dof, dof.name())?;
+                unknowns.into_iter().for_each(|unknown| grips.held[unknown] = true);
                 grips.hold_turns(body, &region, dof);
             }
             grips.add(body, &region);
@@ -71,16 +74,15 @@ impl Grips {
 }
 
 impl Loading {
-    /// `supported` tells the unknowns that supports fix; `grips` adds those of the earlier stages.
+    /// `supported` tells the unknowns that supports fix; `loading` has the grips of the earlier stages.
     pub fn new(
         regions: &Regions,
         key: &Key,
         loads: &[Load],
         supported: &[bool],
-        grips: Grips,
+        mut loading: Self,
     ) -> Result<Self, InputError> {
         let body = regions.body;
-        let mut loading = Self::none(grips);
         let mut motions = vec![None; body.unknown_count()];
         for (index, load) in loads.iter().enumerate() {
             loading.add(regions, &key.at(index), load, supported, &mut motions)?;
@@ -92,6 +94,7 @@ impl Loading {
                 .motions
                 .extend(motion.filter(|&motion| motion != 0.0).map(|motion| (unknown as u32, motion)));
         }
+        body.ties.fold_forces(&mut loading.forces);
         let pushes =
             loading.forces.iter().zip(&loading.grips.held).any(|(&force, &held)| force != 0.0 && !held);
         if loading.motions.is_empty() && !pushes {
@@ -103,8 +106,8 @@ impl Loading {
         Ok(loading)
     }
 
-    pub(super) fn none(grips: Grips) -> Self {
-        Self { forces: vec![0.0; grips.held.len()], motions: Vec::new(), grips, is_lumped: false }
+    pub(super) fn none(stage: usize, grips: Grips) -> Self {
+        Self { stage, forces: vec![0.0; grips.held.len()], motions: Vec::new(), grips, is_lumped: false }
     }
 
     /// Adds the forces and grips of one load, and enters what it prescribes in `motions`.
@@ -119,9 +122,10 @@ impl Loading {
         let body = regions.body;
         let is_nodal =
             Dof::ALL.iter().any(|&dof| load.prescribed(dof).is_some() || load.force(dof).is_some());
-        let grips_body = is_nodal || load.pressure.is_some() || load.traction.is_some();
+        let grips_body =
+            is_nodal || load.pressure.is_some() || load.hydrostatic.is_some() || load.traction.is_some();
         if !grips_body && load.gravity.is_none() {
-            return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `traction` or `gravity`"));
+            return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `hydrostatic`, `traction` or `gravity`"));
         }
         let Some(name) = load.on.as_deref().or((!grips_body).then_some("all")) else {
             return Err(key.at("on").error("this load does not say where it acts; add on = \"SET\""));
@@ -141,9 +145,13 @@ impl Loading {
         for dof in Dof::ALL {
             let Some(total) = load.force(dof) else { continue };
             let key = key.at(dof.force_name());
-            check_dof(&key, body, dof, dof.force_name())?;
+            let (unknowns, unit) = region.unknowns(&key, body, dof, dof.force_name())?;
             if let Some((_, name)) = load.prescribed(dof) {
                 return Err(key.error(format!("`{name}` is prescribed here too; give one of the two")));
+            }
+            if region.platen.as_ref().is_some_and(|platen| platen.unknown(dof).is_some()) {
+                self.forces[unknowns[0]] += total / unit;
+                continue;
             }
             let shares: Vec<Share> = if region.faces.is_empty() {
                 region.nodes.iter().map(|&node| Share { node, area: 1.0, ..Share::default() }).collect()
@@ -164,16 +172,14 @@ impl Loading {
             }
         }
         if let Some(pressure) = load.pressure {
-            let key = key.at("pressure");
-            let sides = surface(body, &key, region)?;
-            if sides.iter().any(|&side| body.across(side).is_some()) {
-                return Err(key.error(
-                    "the set has faces inside the body, where pressure has no direction; use `traction`",
-                ));
-            }
+            let sides = outer_surface(body, &key.at("pressure"), region)?;
             for share in sides.into_iter().flat_map(|side| body.load_shares(side)) {
                 body.add_force(&mut self.forces, share.node, &(-pressure * share.outward), &share.offset);
             }
+        }
+        if let Some(liquid) = &load.hydrostatic {
+            let key = key.at("hydrostatic");
+            hydrostatic::add(&key, body, liquid, &outer_surface(body, &key, region)?, &mut self.forces)?;
         }
         if let Some(traction) = &load.traction {
             let key = key.at("traction");
@@ -200,7 +206,7 @@ impl Loading {
             return Err(key.error("the set has no cells to weigh; name one that has, or leave out `on`"));
         }
         let mut densities = vec![0.0; body.cell_count()];
-        for &cell in &region.cells {
+        for &cell in region.cells.iter().filter(|&&cell| body.part(cell).first_stage <= self.stage) {
             let part = body.part(cell);
             let density = part.density.ok_or_else(|| {
                 key.error(format!("gravity needs a mass; add `density` to the material `{}`", part.material))
@@ -239,6 +245,16 @@ fn surface(body: &Body, key: &Key, region: &Region) -> Result<Vec<Side>, InputEr
     Ok(sides)
 }
 
+fn outer_surface(body: &Body, key: &Key, region: &Region) -> Result<Vec<Side>, InputError> {
+    let sides = surface(body, key, region)?;
+    if sides.iter().any(|&side| body.across(side).is_some()) {
+        return Err(
+            key.error("the set has faces inside the body, where pressure has no direction; use `traction`")
+        );
+    }
+    Ok(sides)
+}
+
 fn prescribe(
     body: &Body,
     key: &Key,
@@ -253,9 +269,9 @@ fn prescribe(
         if load.motion(dof).and(load.velocity(dof)).is_some() {
             return Err(key.error("the velocity of this unknown is prescribed here too; give one of the two"));
         }
-        check_dof(&key, body, dof, name)?;
-        for &node in &region.nodes {
-            let unknown = body.unknown(node, dof);
+        let (unknowns, unit) = region.unknowns(&key, body, dof, name)?;
+        let motion = motion * unit;
+        for unknown in unknowns {
             let conflict = if supported[unknown] && motion != 0.0 {
                 "a support fixes it"
             } else if motions[unknown].replace(motion).is_some_and(|other| other != motion) {
@@ -263,7 +279,7 @@ fn prescribe(
             } else {
                 continue;
             };
-            let node = body.show_node(node);
+            let node = body.show_node(body.node_and_dof(unknown).0);
             return Err(key.error(format!("`{name}` of {node} is prescribed here, but {conflict}; take the node out of one of the two sets")));
         }
     }

@@ -1,7 +1,10 @@
 //! From a description to a checked model. Every error names its key in the model file.
 
 mod cells;
+pub(crate) mod components;
+pub(crate) mod constraints;
 mod course;
+mod hydrostatic;
 mod kinds;
 pub(crate) mod loads;
 mod materials;

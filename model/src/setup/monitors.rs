@@ -1,7 +1,7 @@
 //! The quantities that the history records.
 
 use super::regions::Regions;
-use super::{check_dof, vector};
+use super::vector;
 use crate::body::Body;
 use crate::crack_path::{Breakage, Origin};
 use crate::description::{self, CrackMeasure};
@@ -17,8 +17,15 @@ pub(crate) struct Monitor {
     pub name: String,
     source: Source,
     scale: f64,
+    on: Reading,
+    minus: Reading,
+}
+
+/// The unknowns of a set, and the factor that gives their values the user's units.
+#[derive(Debug, Clone, Default)]
+struct Reading {
     unknowns: Vec<usize>,
-    minus: Vec<usize>,
+    factor: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,8 +46,8 @@ impl Monitor {
                 "`{name}` cannot name a monitor's column in the history; choose another name"
             )));
         }
-        let monitor = |source, unknowns, minus| {
-            Ok(Self { name: name.to_owned(), source, scale: given.scale.unwrap_or(1.0), unknowns, minus })
+        let monitor = |source, on, minus| {
+            Ok(Self { name: name.to_owned(), source, scale: given.scale.unwrap_or(1.0), on, minus })
         };
         let (source, dof, dof_key) = match (given.value, given.reaction, given.crack) {
             (Some(value), None, None) if value.is_velocity() => (Source::Velocities, value.dof(), "value"),
@@ -49,8 +56,8 @@ impl Monitor {
             (None, None, Some(measure)) => {
                 return monitor(
                     Source::Crack(origin(&key, regions.body, given)?, measure),
-                    Vec::new(),
-                    Vec::new(),
+                    Reading::default(),
+                    Reading::default(),
                 );
             }
             _ => {
@@ -60,20 +67,20 @@ impl Monitor {
             }
         };
         let written = dof.velocity_name().filter(|_| source == Source::Velocities).unwrap_or(dof.name());
-        check_dof(&key.at(dof_key), regions.body, dof, written)?;
         if given.from.is_some() {
             return Err(key.at("from").error("`from` belongs with `crack` only; remove it"));
         }
-        let unknowns_of = |set_key: &str, set: &str| -> Result<Vec<usize>, InputError> {
+        let reading = |set_key: &str, set: &str| -> Result<Reading, InputError> {
             let region = regions.get(&key.at(set_key), set)?;
-            Ok(region.nodes.iter().map(|&node| regions.body.unknown(node, dof)).collect())
+            let (unknowns, unit) = region.unknowns(&key.at(dof_key), regions.body, dof, written)?;
+            Ok(Reading { unknowns, factor: if source == Source::Forces { unit } else { 1.0 / unit } })
         };
         let on = given.on.as_deref().ok_or_else(|| {
             key.at("on").error("this monitor does not say where it reads; add on = \"SET\"")
         })?;
-        let unknowns = unknowns_of("on", on)?;
-        let minus = given.minus.as_deref().map(|set| unknowns_of("minus", set)).transpose()?;
-        monitor(source, unknowns, minus.unwrap_or_default())
+        let on = reading("on", on)?;
+        let minus = given.minus.as_deref().map(|set| reading("minus", set)).transpose()?;
+        monitor(source, on, minus.unwrap_or_default())
     }
 
     pub fn watches_crack(&self) -> bool {
@@ -113,7 +120,9 @@ impl Monitor {
             }
         };
         // Adding zero turns a negative zero into the one that people expect.
-        self.scale * (over(&self.unknowns) - over(&self.minus)) + 0.0
+        self.scale
+            * (self.on.factor * over(&self.on.unknowns) - self.minus.factor * over(&self.minus.unknowns))
+            + 0.0
     }
 }
 

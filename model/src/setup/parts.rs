@@ -5,6 +5,7 @@ use snapback_materials::tensor::Vector;
 use snapback_mesh::{Mesh, Shape};
 
 use super::cells::check_cells;
+use super::components::add_components;
 use super::kinds::part;
 use super::materials::Material;
 use super::sets::Sets;
@@ -58,6 +59,7 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
         })?;
         check_company(&key.at("element"), mesh, given.element, description.parts[0].element)?;
         let part = part(&key, given, material, description.space)?;
+        check_first_stage(&key.at("from_stage"), given.from_stage, &part, description.stages.len())?;
         let key = key.at("on");
         let cells = sets.get(&key, &given.on)?.members.cells.iter();
         let mut cells = cells.filter(|&&cell| mesh.shape(cell).dimension() == mesh.dimension()).peekable();
@@ -92,7 +94,21 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
     if description.parts.iter().any(|part| part.element != Element::Solid) {
         body.network = Some(Network::new(&body)?);
     }
+    add_components(&mut body);
     Ok(body)
+}
+
+fn check_first_stage(key: &Key, given: Option<usize>, part: &Part, stages: usize) -> Result<(), InputError> {
+    match given {
+        Some(stage) if !(1..=stages).contains(&stage) => {
+            Err(key.error(format!("there is no stage {stage}; they count from 1 to {stages}")))
+        }
+        Some(2..) if part.crack.is_some() => Err(key.error(format!(
+            "a solid that joins later cannot crack; remove `crack` from the material `{}`, or remove `from_stage`",
+            part.material
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// A body is a solid, a lattice, or a frame of bars and beams.

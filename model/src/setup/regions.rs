@@ -2,6 +2,8 @@
 
 use snapback_mesh::Mesh;
 
+use super::check_dof;
+use super::constraints::Platen;
 use super::sets::Sets;
 use crate::body::{Body, Side};
 use crate::description::Dof;
@@ -18,6 +20,8 @@ pub(crate) struct Region {
     pub cells: Vec<u32>,
     /// The faces that the set has as such. A list of nodes has none.
     pub faces: Vec<Side>,
+    /// If the set is rigid.
+    pub platen: Option<Platen>,
 }
 
 pub(crate) struct Regions<'a> {
@@ -49,7 +53,8 @@ impl Regions<'_> {
             nodes.dedup();
         }
         let cells = set.members.cells.iter().filter_map(|&cell| body.cell_from_user(cell)).collect();
-        let mut region = Region { nodes, corners, cells, faces: Vec::new() };
+        let platen = body.platens.iter().find(|platen| platen.set == name).cloned();
+        let mut region = Region { nodes, corners, cells, faces: Vec::new(), platen };
         if body.is_frame() {
             return Ok(region);
         }
@@ -87,6 +92,31 @@ impl Regions<'_> {
 }
 
 impl Region {
+    /// The unknowns that `dof` means here, and their value when it is 1. `name` is how the user wrote it.
+    pub fn unknowns(
+        &self,
+        key: &Key,
+        body: &Body,
+        dof: Dof,
+        name: &str,
+    ) -> Result<(Vec<usize>, f64), InputError> {
+        if let Some(platen) = &self.platen {
+            match platen.unknown(dof) {
+                Some((unknown, unit)) => return Ok((vec![unknown], unit)),
+                None if dof as usize >= 3 => {
+                    return Err(key.error(format!(
+                        "`{name}` does not apply: that turn of the platen `{}` would move none of the unknowns that \
+                         follow it; remove it",
+                        platen.set
+                    )));
+                }
+                None => {}
+            }
+        }
+        check_dof(key, body, dof, name)?;
+        Ok((self.nodes.iter().map(|&node| body.unknown(node, dof)).collect(), 1.0))
+    }
+
     /// The region's own faces, or else the boundary that its nodes cover.
     pub fn surface(&self, body: &Body) -> Vec<Side> {
         if self.faces.is_empty() && !body.is_frame() {

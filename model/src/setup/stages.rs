@@ -2,6 +2,8 @@
 
 use snapback_continuation::{Control, End, Goal};
 
+use super::components::fit_stages;
+use super::constraints::hold_followers;
 use super::course::{course, scheme};
 use super::loads::{Grips, Loading};
 use super::monitors::Monitor;
@@ -12,6 +14,8 @@ use crate::error::{InputError, Key, suggest};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Stage {
+    /// Counted from 0.
+    pub index: usize,
     pub loading: Loading,
     pub control: Control,
     pub goal: Goal,
@@ -42,12 +46,25 @@ pub(crate) fn build_stages(
                 ));
             }
             let ((end, gauge), mut loading) =
-                (end(&key.at("until"), given.until.as_ref(), monitors)?, Loading::none(grips));
+                (end(&key.at("until"), given.until.as_ref(), monitors)?, Loading::none(index, grips));
             let course = Some(course(regions, &key, given, (scheme, end), &supports.held, &mut loading)?);
-            stages.push(Stage { loading, control: Control::Auto, goal: Goal::Steps(0), gauge, course });
+            stages.push(Stage {
+                index,
+                loading,
+                control: Control::Auto,
+                goal: Goal::Steps(0),
+                gauge,
+                course,
+            });
             continue;
         }
-        let loading = Loading::new(regions, &key.at("loads"), &given.loads, &supports.held, grips)?;
+        let loading = Loading::new(
+            regions,
+            &key.at("loads"),
+            &given.loads,
+            &supports.held,
+            Loading::none(index, grips),
+        )?;
         let (goal, gauge) = match &given.until {
             Some(until) => goal(&key.at("until"), until, monitors, can_crack)?,
             None => (Goal::LoadFactor(1.0), None),
@@ -58,8 +75,17 @@ pub(crate) fn build_stages(
                 .at("monitor")
                 .error("a static stage has no velocities; end it on another monitor"));
         }
-        stages.push(Stage { loading, control: control(&key, given, goal)?, goal, gauge, course: None });
+        stages.push(Stage {
+            index,
+            loading,
+            control: control(&key, given, goal)?,
+            goal,
+            gauge,
+            course: None,
+        });
     }
+    hold_followers(regions.body, &mut stages)?;
+    fit_stages(regions.body, &mut stages)?;
     Ok(stages)
 }
 

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::State;
+use crate::components::CellFields;
 use crate::cracks::CutCell;
-use crate::results::Fields;
+use crate::results::{CrackFacet, Fields};
 use crate::stresses::intact_stress;
 
 /// Stresses are worked out in the body's order, which is several times faster, this many at a time.
@@ -31,7 +32,7 @@ impl State<'_> {
         let moved = |node| {
             body.node_from_user(node).map_or([0.0; 3], |node| body.at_node(displacements, node).into())
         };
-        Fields {
+        let mut fields = Fields {
             displacement: (0..model.mesh().points().len() as u32).into_par_iter().map(moved).collect(),
             rotation: Vec::new(),
             velocity: Vec::new(),
@@ -39,6 +40,16 @@ impl State<'_> {
             crack_opening: of_cracks(|cut| cut.committed.crack.jump[0]),
             dissipation: of_cracks(CutCell::dissipation),
             facets: self.cracks.facets(body, displacements),
+        };
+        for component in &self.components {
+            component.fill_fields(displacements, &mut CellFields { fields: &mut fields, places });
+            let earlier = fields.facets.iter().map(|facet| facet.crack).max().unwrap_or(0);
+            let renumbered = |facet: CrackFacet| CrackFacet {
+                crack: if facet.crack > 0 { earlier + facet.crack } else { 0 },
+                ..facet
+            };
+            fields.facets.extend(component.facets(displacements).into_iter().map(renumbered));
         }
+        fields
     }
 }

@@ -12,6 +12,7 @@ use snapback_solver_core::{
     Analysis, Archive, Matrix, Profile, SolveError, persist_fields, release_freed_memory,
 };
 
+use crate::components::Component;
 use crate::cracks::{Cracks, Front, Starts};
 use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
 use crate::error::{InputError, RunError};
@@ -29,6 +30,8 @@ pub(crate) struct State<'m> {
     /// The ordering, from the first static stage on. Much of it serves only factorisations, so the last stage gives it up to its zone.
     analysis: Option<Arc<Analysis>>,
     pub cracks: Cracks,
+    /// One for each blueprint of the body.
+    pub components: Vec<Box<dyn Component + 'm>>,
     front: Front,
     starts: Starts,
     stresses: Stresses,
@@ -56,6 +59,8 @@ pub(crate) struct Structure<'m> {
     pub load_factor: f64,
     residual: Vec<f64>,
     scales: IntactScales,
+    /// Whether the last step failed only because more became active than a zone can hold.
+    is_overrun: bool,
 }
 
 /// The intact body's answer to a stage, as a yardstick before there is any other.
@@ -77,6 +82,7 @@ impl<'m> State<'m> {
             profile: profile.clone(),
             analysis: None,
             cracks: Cracks::new(body),
+            components: body.blueprints.iter().map(|blueprint| blueprint.unloaded(body)).collect(),
             front: Front::new(body),
             starts: Starts::new(body),
             stresses: Stresses::new(body),
@@ -92,8 +98,8 @@ impl<'m> State<'m> {
     }
 
     fn terms<'a>(&'a self, drive: &'a Drive<'a>) -> Terms<'a> {
-        let Self { model, analysis, cracks, profile, .. } = self;
-        Terms { body: &model.body, analysis: analysis.as_ref(), drive, cracks, profile }
+        let Self { model, analysis, cracks, components, profile, .. } = self;
+        Terms { body: &model.body, analysis: analysis.as_ref(), drive, cracks, components, profile }
     }
 
     fn drive(&self, stage: &'m Stage, held_forces: Vec<f64>, stiffness: &Matrix) -> Drive<'m> {
@@ -114,6 +120,9 @@ impl<'m> State<'m> {
         stiffness: Matrix,
         earlier: Option<Elastic>,
     ) -> Result<(Box<dyn Equations>, IntactScales), SolveError> {
+        for component in &mut self.components {
+            component.begin(stage.index, &self.committed.displacements);
+        }
         let is_last = self.model.stages.last().is_some_and(|last| std::ptr::eq(last, stage));
         let analysis = if is_last && self.model.reuse { self.analysis.take() } else { self.analysis.clone() };
         let analysis = analysis.expect("no stage follows the last");
@@ -124,10 +133,10 @@ impl<'m> State<'m> {
         let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
 
         let terms = self.terms(drive);
-        let equations: Box<dyn Equations> = if self.model.reuse {
-            Box::new(Zone::new(terms, elastic, intact)?)
-        } else {
-            Box::new(Whole::new(terms, false))
+        let zone = if self.model.reuse { Zone::new(terms, elastic, intact)? } else { None };
+        let equations: Box<dyn Equations> = match zone {
+            Some(zone) => Box::new(zone),
+            None => Box::new(Whole::new(terms, self.model.reuse)),
         };
         Ok((equations, IntactScales { slope: (rate.load / rate.displacement).abs(), force }))
     }
@@ -136,8 +145,9 @@ impl<'m> State<'m> {
         // The front and the stresses are worked out afresh from each trial state.
         persist_fields!(archive, self:
             starts, committed, ledger, trial, trial_forces, survey, force_scale, stiffness_scale;
-            except model, profile, analysis, cracks, front, stresses, mistake
+            except model, profile, analysis, cracks, components, front, stresses, mistake
         );
+        self.components.iter_mut().try_for_each(|component| component.persist(archive))?;
         self.cracks.persist(&self.model.body, archive)
     }
 }
@@ -158,7 +168,16 @@ impl<'m> Structure<'m> {
         let drive = state.drive(stage, held_forces, &stiffness.matrix);
         let (equations, scales) =
             state.prepare(stage, &drive, stiffness.matrix, None).map_err(|error| explain(body, &error))?;
-        Ok(Self { state, stage, drive, equations, load_factor: 0.0, residual: Vec::new(), scales })
+        Ok(Self {
+            state,
+            stage,
+            drive,
+            equations,
+            load_factor: 0.0,
+            residual: Vec::new(),
+            scales,
+            is_overrun: false,
+        })
     }
 
     /// Holds the present loads, and starts a stage on top of them.
@@ -174,8 +193,16 @@ impl<'m> Structure<'m> {
         Ok(())
     }
 
+    /// Goes over to the equations of the whole body if the last step overran the zone, and tells whether it did.
+    pub fn leave_overrun_zone(&mut self) -> bool {
+        if self.is_overrun {
+            self.equations = Box::new(Whole::new(self.state.terms(&self.drive), true));
+        }
+        std::mem::take(&mut self.is_overrun)
+    }
+
     pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self: load_factor, residual, scales; except state, stage, drive, equations);
+        persist_fields!(archive, self: load_factor, residual, scales; except state, stage, drive, equations, is_overrun);
         self.state.persist(archive)?;
         self.drive.persist(archive)?;
         let (terms, is_condensed) = (self.state.terms(&self.drive), self.equations.is_condensed());

@@ -5,6 +5,7 @@ use snapback_materials::Update;
 use snapback_solver_core::Phase;
 
 use super::{State, Structure};
+use crate::components::View;
 use crate::cracks::{Cracks, CutCell, Scene};
 use crate::equations::{Whole, failure};
 use crate::setup::sizes::too_large;
@@ -48,15 +49,13 @@ impl Problem for Structure<'_> {
         let mut gradient = Increment::of_load_factor(self.size(), 0.0);
         let density =
             |cut: &CutCell| cut.trial.fracture_work_gradient * (cut.element.area() / cut.simplex.volume());
-        Cracks::scatter(
-            self.state.cracks.steering_cells(),
-            &self.state.model.body,
-            density,
-            |unknown, rate| match self.equations.position(unknown) {
-                Some(position) => gradient.unknowns[position] += rate,
-                None => gradient.load_factor += rate * self.drive.motion[unknown],
-            },
-        );
+        let mut add = |unknown: usize, rate: f64| match self.equations.position(unknown) {
+            Some(position) => gradient.unknowns[position] += rate,
+            None => gradient.load_factor += rate * self.drive.motion[unknown],
+        };
+        let mut add = |unknown, rate| self.state.model.body.ties.hand_on(unknown, rate, &mut add);
+        Cracks::scatter(self.state.cracks.steering_cells(), &self.state.model.body, density, &mut add);
+        self.state.components.iter().for_each(|component| component.dissipation_gradient(&mut add));
         gradient
     }
 
@@ -66,10 +65,20 @@ impl Problem for Structure<'_> {
 
     fn observe(&mut self) -> Result<Observation, Failure> {
         self.state.refuse_brittle_cells()?;
-        self.equations.recover(&mut self.state.trial, None);
-        self.find_external_forces();
-        let State { model, profile, cracks, front, starts, stresses, trial, trial_forces, survey, .. } =
-            &mut self.state;
+        self.recover();
+        let State {
+            model,
+            profile,
+            cracks,
+            components,
+            front,
+            starts,
+            stresses,
+            trial,
+            trial_forces,
+            survey,
+            ..
+        } = &mut self.state;
         let (body, displacements) = (&model.body, trial.displacements.as_slice());
         let gauge =
             self.stage.gauge.map_or(0.0, |index| model.monitors[index].read(displacements, trial_forces));
@@ -78,12 +87,17 @@ impl Problem for Structure<'_> {
         profile.time(Phase::Tracking, || {
             let scene =
                 Scene { body, grips: &self.stage.loading.grips, displacements, forces: trial_forces, survey };
-            let nucleation = starts.demand(scene, cracks).max(cracks.untracked_demand(scene));
+            let mut nucleation = starts.demand(scene, cracks).max(cracks.untracked_demand(scene));
             front.update(body, cracks);
             stresses.request(front.watched_cells());
             stresses.work_out(body, cracks, displacements);
             let opening = cracks.cells.iter().map(|cut| cut.trial.crack.utilisation).fold(0.0, f64::max);
-            let onset = nucleation.max(opening).max(front.onset(body, cracks, stresses));
+            let mut onset = nucleation.max(opening).max(front.onset(body, cracks, stresses));
+            for component in components {
+                let demand =
+                    component.observe(View { grips: scene.grips, displacements, forces: trial_forces })?;
+                (onset, nucleation) = (onset.max(demand.onset), nucleation.max(demand.nucleation));
+            }
             Ok(Observation { onset, nucleation, gauge })
         })
     }
@@ -91,41 +105,49 @@ impl Problem for Structure<'_> {
     fn grow(&mut self) -> Result<bool, Failure> {
         let profile = self.state.profile.clone();
         let before = self.state.cracks.cells.len();
+        let mut grown = profile.time(Phase::Tracking, || self.grow_components())?;
         while profile.time(Phase::Tracking, || self.advance_front()) {}
-        let grown = self.state.cracks.cells.len() > before;
+        grown |= self.state.cracks.cells.len() > before;
         if grown {
             self.state.cracks.steer_by(before);
-            self.include_cut_cells()?;
+            self.include_active()?;
         }
         Ok(grown)
     }
 
     fn nucleate(&mut self) -> Result<bool, Failure> {
-        let State { model, profile, cracks, front, starts, trial, trial_forces, survey, .. } =
+        let State { model, profile, cracks, components, front, starts, trial, trial_forces, survey, .. } =
             &mut self.state;
         let (body, grips, displacements) = (&model.body, &self.stage.loading.grips, &trial.displacements);
         let survey = survey.as_ref().expect("only an observed state starts cracks");
         let scene = Scene { body, grips, displacements, forces: trial_forces, survey };
-        if !profile
-            .time(Phase::Tracking, || cracks.cut_untracked(scene) || starts.start(scene, cracks, front))
-        {
+        let view = View { grips, displacements, forces: trial_forces };
+        if !profile.time(Phase::Tracking, || {
+            cracks.cut_untracked(scene)
+                || starts.start(scene, cracks, front)
+                || components.iter_mut().any(|component| component.nucleate(view))
+        }) {
             return Ok(false);
         }
         if !self.grow()? {
-            self.include_cut_cells()?;
+            self.include_active()?;
         }
         self.state.cracks.steer_by(self.state.cracks.cells.len());
         Ok(true)
     }
 
     fn commit(&mut self) {
-        let State { cracks, survey, trial, trial_forces, committed, ledger, force_scale, .. } =
+        let State { cracks, components, survey, trial, trial_forces, committed, ledger, force_scale, .. } =
             &mut self.state;
-        let stored =
+        let mut stored =
             survey.as_ref().expect("only an observed state is committed").energy + cracks.stored_energy();
         cracks.commit();
         let work = committed.advance(&trial.displacements, trial_forces, &self.drive.loaded);
-        ledger.book(work, stored, cracks.cells.iter().fold(0.0, |sum, cut| sum + cut.dissipation()));
+        let mut dissipated = cracks.cells.iter().fold(0.0, |sum, cut| sum + cut.dissipation());
+        for (more_stored, more_dissipated) in components.iter_mut().map(|component| component.commit()) {
+            (stored, dissipated) = (stored + more_stored, dissipated + more_dissipated);
+        }
+        ledger.book(work, stored, dissipated);
         self.load_factor = trial.load_factor;
         *force_scale = force_scale.max(norm(self.drive.loaded.iter().map(|&unknown| trial_forces[unknown])));
 
@@ -137,6 +159,7 @@ impl Problem for Structure<'_> {
 
     fn rollback(&mut self) {
         self.state.cracks.rollback();
+        self.state.components.iter_mut().for_each(|component| component.rollback());
     }
 
     fn lift(&self, increment: &mut Increment) {
@@ -150,7 +173,7 @@ impl Structure<'_> {
         increment: &Increment,
         linearisation: Linearisation,
     ) -> Result<Evaluation, Failure> {
-        let State { model, cracks, stresses, survey, committed, trial, .. } = &mut self.state;
+        let State { model, cracks, components, stresses, survey, committed, trial, .. } = &mut self.state;
         stresses.clear();
         *survey = None;
         let unknowns = self.equations.unknowns().iter().map(|&unknown| unknown as usize);
@@ -159,6 +182,7 @@ impl Structure<'_> {
         }
         trial.load_factor = self.load_factor + increment.load_factor;
         self.drive.prescribe(trial.load_factor, &mut trial.displacements);
+        model.body.ties.follow(&mut trial.displacements);
         let update = match linearisation {
             Linearisation::Consistent => Update::Consistent,
             Linearisation::Secant => Update::Secant,
@@ -167,6 +191,7 @@ impl Structure<'_> {
         cracks
             .evaluate_from(0, &model.body, &trial.displacements, update)
             .map_err(|error| Failure::Retry(error.to_string()))?;
+        components.iter_mut().try_for_each(|component| component.evaluate(&trial.displacements, update))?;
 
         let state = &self.state;
         let load_factor = state.trial.load_factor;
@@ -178,25 +203,51 @@ impl Structure<'_> {
         let conjugate = self.equations.residual(state.terms(&self.drive), &state.trial, &mut self.residual);
         Ok(Evaluation {
             error: norm(self.residual.iter().copied()) / (TOLERANCE * forces + noise).max(f64::MIN_POSITIVE),
-            dissipation: state.cracks.step_dissipation(),
+            dissipation: (state.components.iter())
+                .fold(state.cracks.step_dissipation(), |sum, component| sum + component.step_dissipation()),
             response: self.drive.response(load_factor, conjugate),
         })
     }
 
+    /// Brings all displacements and external forces up to date.
+    fn recover(&mut self) {
+        self.equations.recover(&mut self.state.trial, None);
+        self.state.model.body.ties.follow(&mut self.state.trial.displacements);
+        self.find_external_forces();
+    }
+
     /// The loads where the body is free, and where it is held whatever its cells push back with.
     fn find_external_forces(&mut self) {
-        let State { model, cracks, trial, trial_forces, .. } = &mut self.state;
+        let (mut trial_forces, trial) = (std::mem::take(&mut self.state.trial_forces), &self.state.trial);
         for &unknown in &self.drive.loaded {
             trial_forces[unknown] = self.drive.force(unknown, trial.load_factor);
         }
         for held in &self.drive.held {
             trial_forces[held.unknown] = held.reaction(&trial.displacements);
         }
-        cracks.force_changes(&model.body, |unknown, force| {
+        self.state.terms(&self.drive).force_changes(|unknown, force| {
             if self.drive.is_held(unknown) {
                 trial_forces[unknown] += force;
             }
         });
+        self.state.trial_forces = trial_forces;
+    }
+
+    fn grow_components(&mut self) -> Result<bool, Failure> {
+        if !self.state.components.iter().any(|component| component.may_grow()) {
+            return Ok(false);
+        }
+        if self.state.survey.is_none() {
+            self.recover();
+        }
+        let State { components, trial, trial_forces, .. } = &mut self.state;
+        let view = View {
+            grips: &self.stage.loading.grips,
+            displacements: &trial.displacements,
+            forces: trial_forces,
+        };
+        let mut growing = components.iter_mut().filter(|component| component.may_grow());
+        growing.try_fold(false, |grown, component| Ok(component.grow(view)? || grown))
     }
 
     /// One layer of growth, for which only the displacements near the front are recovered.
@@ -209,18 +260,20 @@ impl Structure<'_> {
             let mut nodes: Vec<u32> = stale.iter().flat_map(|&cell| body.mesh.nodes(cell)).copied().collect();
             nodes.sort_unstable();
             nodes.dedup();
+            let nodes = body.ties.with_leading_nodes(&nodes, body.freedoms.width()).unwrap_or(nodes);
             let wanted: Vec<u32> =
                 nodes.iter().flat_map(|&node| body.unknowns(node)).map(|unknown| unknown as u32).collect();
             self.equations.recover(trial, Some(&wanted));
+            body.ties.follow(&mut trial.displacements);
         }
         stresses.work_out(body, cracks, &trial.displacements);
         front.advance(body, cracks, stresses)
     }
 
-    fn include_cut_cells(&mut self) -> Result<(), Failure> {
-        self.equations
-            .include(self.state.terms(&self.drive))
-            .map_err(|error| Failure::Fatal(error.to_string()))
+    fn include_active(&mut self) -> Result<(), Failure> {
+        let included = self.equations.include(self.state.terms(&self.drive));
+        self.is_overrun = !included.map_err(|error| Failure::Fatal(error.to_string()))?;
+        if self.is_overrun { Err(Failure::Fatal("the zone is overrun".to_owned())) } else { Ok(()) }
     }
 }
 

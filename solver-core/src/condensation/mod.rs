@@ -213,10 +213,15 @@ impl Condensation {
         dense <= sparse && values <= allowed.max(NEGLIGIBLE_VALUES)
     }
 
-    /// Saves how the zone grew, or grows an empty one in the same way. The dense matrices would be far larger.
+    /// Saves how the zone grew, or grows it anew in the same way. The dense matrices would be far larger.
     pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
         let zone = archive.copy("zone", self.zone.clone())?;
         let batches = archive.copy("batches", self.batches.clone())?;
+        if archive.is_restoring() {
+            self.zone.drain(..).for_each(|unknown| self.in_zone[unknown as usize] = false);
+            self.batches.clear();
+            (self.paths, self.schur) = (Paths::new(&self.factor), Schur::default());
+        }
         let factorised_size = self.solver.persist(archive)?;
         if !archive.is_restoring() {
             return Ok(());

@@ -1,0 +1,156 @@
+//! Elements other than the linear solid and its default cracks.
+//!
+//! Like a crack, a component is a change to the intact body. Its elastic stiffness is assembled with the rest, and it
+//! reports only how its forces and tangent differ from that. So components mix freely with each other and with
+//! cracks, and a few nonlinear elements in a large body are solved on their own zone.
+//!
+//! Most components are a [`Family`]: a fixed list of elements, each a pure function of its own nodes.
+
+mod family;
+mod group;
+mod late_solids;
+
+use std::io;
+
+use snapback_continuation::Failure;
+use snapback_materials::Update;
+use snapback_solver_core::Archive;
+
+use crate::body::Body;
+use crate::crack_path::Piece;
+use crate::results::{CrackFacet, Fields};
+use crate::setup::loads::Grips;
+pub(crate) use family::{Answer, Family, Report, Staged};
+pub(crate) use late_solids::LateSolids;
+
+/// What never changes of a component: the elements that it adds to the intact body.
+pub(crate) trait Blueprint: Send + Sync {
+    fn element_count(&self) -> usize;
+
+    /// Distinct nodes, which may be spare ones. The element has all their unknowns, node by node.
+    fn nodes<'a>(&'a self, body: &'a Body, element: usize) -> &'a [u32];
+
+    /// Overwrites the row-major `matrix`. With it the intact body must be symmetric and positive definite.
+    fn intact_stiffness(&self, body: &Body, element: usize, matrix: &mut [f64]);
+
+    /// Whether it can dissipate energy.
+    fn can_fail(&self) -> bool;
+
+    /// Whether its tangent always is.
+    fn is_symmetric(&self) -> bool;
+
+    /// The stage in which it joins the body, from 0.
+    fn first_stage(&self) -> usize {
+        0
+    }
+
+    /// What it is, for a sentence such as "interfaces cannot be followed in time".
+    fn name(&self) -> &'static str;
+
+    /// Its state in the unloaded body.
+    fn unloaded<'m>(&'m self, body: &'m Body) -> Box<dyn Component + 'm>;
+}
+
+/// A trial state in equilibrium, with all displacements up to date.
+#[derive(Clone, Copy)]
+#[allow(dead_code, reason = "no component starts cracks yet")]
+pub(crate) struct View<'a> {
+    pub grips: &'a Grips,
+    pub displacements: &'a [f64],
+    /// The external force on every unknown.
+    pub forces: &'a [f64],
+}
+
+/// The largest ratios of a load to a limit, as in [`snapback_continuation::Observation`].
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Demand {
+    pub onset: f64,
+    pub nucleation: f64,
+}
+
+/// Takes the index of an element, if it is one of the blueprint's, with its unknowns and a row-major matrix on them.
+pub(crate) type VisitMatrix<'a> = dyn FnMut(Option<usize>, &[usize], &[f64]) + 'a;
+
+/// The committed and the trial state of a component.
+pub(crate) trait Component: Send + Sync {
+    /// A stage, counted from 0, starts from these displacements.
+    fn begin(&mut self, _stage: usize, _displacements: &[f64]) {}
+
+    /// Visits, with repeats, the nodes that [`Self::evaluate`] reads and that the changes act on.
+    fn visit_active_nodes(&self, visit: &mut dyn FnMut(u32));
+
+    /// The groups of nodes that its changes couple, beyond those of the blueprint's elements and of the cells.
+    fn grown_couplings(&self) -> Vec<Vec<u32>> {
+        Vec::new()
+    }
+
+    /// Makes these displacements, which need only be right at the active nodes, the trial state.
+    fn evaluate(&mut self, displacements: &[f64], update: Update) -> Result<(), Failure>;
+
+    /// Visits what it adds to the internal forces of the intact body.
+    fn force_changes(&self, visit: &mut dyn FnMut(usize, f64));
+
+    /// Visits what it adds to the stiffness of the intact body.
+    fn stiffness_changes(&self, visit: &mut VisitMatrix);
+
+    /// The energy dissipated since the last commit.
+    fn step_dissipation(&self) -> f64;
+
+    /// Visits the derivative of [`Self::step_dissipation`] by each unknown.
+    fn dissipation_gradient(&self, visit: &mut dyn FnMut(usize, f64));
+
+    /// Whether [`Self::grow`] could do anything. It costs a pass over the whole body.
+    fn may_grow(&self) -> bool;
+
+    /// Activates what the trial state calls for, and tells whether there was anything.
+    fn grow(&mut self, view: View) -> Result<bool, Failure>;
+
+    /// Starts one new crack if the observed trial state calls for it, and tells whether it did.
+    fn nucleate(&mut self, _view: View) -> bool {
+        false
+    }
+
+    fn observe(&mut self, view: View) -> Result<Demand, Failure>;
+
+    /// Accepts the observed trial state. Returns the energy that it stores, beyond that of the cells which it has
+    /// not taken over, and all that it has dissipated.
+    fn commit(&mut self) -> (f64, f64);
+
+    /// Undoes what has grown or nucleated since the last commit.
+    fn rollback(&mut self) {}
+
+    /// The committed cracks, numbered from 1.
+    fn facets(&self, displacements: &[f64]) -> Vec<CrackFacet>;
+
+    /// Fills in the cell values that are its own.
+    fn fill_fields(&self, displacements: &[f64], fields: &mut CellFields);
+
+    fn crack_count(&self) -> usize;
+
+    /// One line of the log for each crack or first damage so far. The list only grows at its end.
+    fn news(&self) -> Vec<String>;
+
+    /// The parts of cracks that have lost half of their strength.
+    fn broken(&self) -> Vec<Piece>;
+
+    /// The element that was the last to soften, in words.
+    fn newest_damage(&self) -> Option<String>;
+
+    fn persist(&mut self, archive: &mut Archive) -> io::Result<()>;
+}
+
+/// The fields of the cells, by their numbers in the body.
+pub(crate) struct CellFields<'a> {
+    pub fields: &'a mut Fields,
+    pub places: &'a [u32],
+}
+
+impl CellFields<'_> {
+    pub fn set(&mut self, cell: u32, stress: [f64; 6], opening: f64, dissipation: f64) {
+        let place = self.places[cell as usize] as usize;
+        self.fields.stress[place] = stress;
+        if !self.fields.dissipation.is_empty() {
+            (self.fields.crack_opening[place], self.fields.dissipation[place]) = (opening, dissipation);
+        }
+    }
+}
