@@ -16,6 +16,23 @@ pub(crate) struct Table {
     pub rows: Vec<(usize, Vec<f64>)>,
 }
 
+impl Table {
+    /// The rows of a table of two columns, which hold `what`.
+    pub fn pairs(&self, what: &str) -> Result<Vec<[f64; 2]>, Fault> {
+        let pair = |(line, row): &(usize, Vec<f64>)| {
+            row.as_slice().try_into().map_err(|_| {
+                let cause = format!(
+                    "expected {what}, but found {} value(s); keep two columns, and put semicolons between them if \
+                     the numbers have decimal commas",
+                    row.len()
+                );
+                (*line, cause)
+            })
+        };
+        self.rows.iter().map(pair).collect()
+    }
+}
+
 /// Reads a table of at least one row. The error names the file, the line, the cause and the cure.
 pub(crate) fn read(path: &Path) -> Result<Table, String> {
     let name = path.display();

@@ -21,4 +21,4 @@ pub use link::{
     LinkLaw, LinkResponse, LinkState, LinkStiffness, Reserve, Resultants, Springs, Unloaded, Unloading,
 };
 pub use parameter::{ParameterError, positive};
-pub use softening::{Softening, SofteningCurve};
+pub use softening::{Softening, SofteningCurve, TableError};

@@ -30,3 +30,4 @@ pub use error::{InputError, Key, RunError, suggest};
 pub use model::Model;
 pub use results::{CrackFacet, Energy, Event, Fields, Size, Step};
 pub use simulation::Simulation;
+pub use snapback_materials::Softening;

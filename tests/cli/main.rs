@@ -29,6 +29,7 @@ mod sandbox;
 mod schema;
 mod settings;
 mod shapes;
+mod softening;
 mod stops;
 mod threads;
 mod verify;

@@ -46,6 +46,11 @@ fn cuts(noise: &[Vector; 8]) -> Vec<Cut> {
 }
 
 impl Cut {
+    /// Whether an opening of 1 leaves no traction.
+    fn has_short_tail(&self) -> bool {
+        self.law.softening().traction(1.0) < 1e-8 * STRENGTH
+    }
+
     fn strain(&self, moves: &[Vector]) -> Voigt {
         self.cell
             .strain(&moves.iter().map(|&moved| flatten(moved, self.cell.dimension())).collect::<Vec<_>>())
@@ -116,7 +121,7 @@ proptest! {
 
     #[test]
     fn a_broken_cell_does_not_lock(noise in vectors(1.0), moves in vectors(0.3)) {
-        for cut in cuts(&noise) {
+        for cut in cuts(&noise).iter().filter(|cut| cut.has_short_tail()) {
             let shift = moves[0] + 2.0 * cut.element.normal();
             let parted = cut.drive(&[cut.moving_positive_side(|_| shift)], 1).0;
             prop_assert!(parted.stress.norm() < 1e-8 * STRENGTH);
@@ -157,7 +162,10 @@ proptest! {
 /// Without the twist, the stress here is of the order of the modulus times the angle.
 #[test]
 fn a_tetrahedron_split_two_from_two_opens_like_a_hinge() {
-    for cut in cuts(&[Vector::zeros(); 8]).iter().filter(|cut| cut.cell.dimension() == 3 && cut.positive[2]) {
+    for cut in cuts(&[Vector::zeros(); 8])
+        .iter()
+        .filter(|cut| cut.cell.dimension() == 3 && cut.positive[2] && cut.has_short_tail())
+    {
         let hinge = |corner: &Vector| 0.02 * Vector::y().cross(corner) + 2.0 * Vector::y();
         assert!(cut.drive(&[cut.moving_positive_side(hinge)], 1).0.stress.norm() < 1e-7 * STRENGTH);
     }

@@ -30,23 +30,15 @@ fn read(path: &Path) -> Result<Vec<[f64; 2]>, String> {
 }
 
 fn points(table: &Table) -> Result<Vec<[f64; 2]>, Fault> {
-    let mut points: Vec<[f64; 2]> = Vec::new();
-    for (line, row) in &table.rows {
-        let &[time, factor] = row.as_slice() else {
-            let cause = format!(
-                "expected a time and a factor, but found {} value(s); keep two columns, and put semicolons \
-                 between them if the numbers have decimal commas",
-                row.len()
-            );
-            return Err((*line, cause));
-        };
-        if let Some([before, _]) = points.last().filter(|before| before[0] >= time) {
+    let points = table.pairs("a time and a factor")?;
+    for ((line, _), pair) in table.rows.iter().skip(1).zip(points.windows(2)) {
+        let (before, time) = (pair[0][0], pair[1][0]);
+        if before >= time {
             return Err((
                 *line,
                 format!("the time {time} does not come after {before}; times must increase"),
             ));
         }
-        points.push([time, factor]);
     }
     Ok(points)
 }

@@ -9,6 +9,7 @@ mod mesh_table;
 mod mistake;
 mod schema;
 mod setting;
+mod softening_file;
 mod source;
 mod verify_table;
 mod voronoi_table;
@@ -133,6 +134,7 @@ impl Contents {
         let output: OutputTable = take(&mut document, "output")?.unwrap_or_default();
         let verify = take(&mut document, "verify")?.unwrap_or_default();
         history_file::inline_histories(&mut document, folder)?;
+        softening_file::inline_softening(&mut document, folder)?;
         let description: Description = convert(&document).map_err(|mut mistake: Mistake| {
             if let ([_], Cause::UnknownKey { valid, .. }) = (mistake.key.as_slice(), &mut mistake.cause) {
                 valid.extend(OWN_KEYS);

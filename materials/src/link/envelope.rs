@@ -19,7 +19,7 @@ pub(super) struct Envelope {
     softening: Softening,
     /// The fall of the line per opening; infinite if the link needs none.
     line: f64,
-    /// The area between the line and the curve.
+    /// The area between the line and the curve. A table sums it as it goes, and leaves this at zero.
     pub excess: f64,
 }
 
@@ -31,7 +31,8 @@ impl Envelope {
             return Self { softening, line: f64::INFINITY, excess: 0.0 };
         }
         let line = STEEPEST * spring;
-        Self { softening, line, excess: if excess > 0.0 { excess } else { excess_of(&softening, line) } }
+        let is_known = excess > 0.0 || softening.is_table();
+        Self { softening, line, excess: if is_known { excess } else { excess_of(&softening, line) } }
     }
 
     #[inline]
@@ -42,6 +43,11 @@ impl Envelope {
         }
         if self.line == f64::INFINITY {
             return point;
+        }
+        if let Some(limited) = self.softening.table_point_no_steeper_than(opening, self.line) {
+            let traction =
+                if self.softening.is_spent_at(&limited) { SPENT * strength } else { limited.traction };
+            return SofteningPoint { traction, ..limited };
         }
         let traction = strength - self.line * opening;
         if traction >= point.traction {
@@ -54,7 +60,7 @@ impl Envelope {
 
 #[inline]
 pub(super) fn snaps_back(softening: &Softening, spring: f64) -> bool {
-    softening.first_fall() > ADMISSIBLE * spring
+    -softening.steepest_slope() > ADMISSIBLE * spring
 }
 
 #[cold]

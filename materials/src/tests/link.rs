@@ -8,15 +8,19 @@ use crate::{LinkLaw, LinkResponse, LinkState, Reserve, Resultants, Springs, Unlo
 const AREA: f64 = 2.0;
 const UNLOADINGS: [Unloading; 2] = [Unloading::Secant, Unloading::Elastic];
 
-/// At a `spring` under 90 per area, a link snaps back on every curve; over 90 on none.
+/// At a `spring` under 45 per area, a link snaps back on every curve; over 180 on none.
 fn springs(spring: f64) -> Springs {
     let stiffness = [1.0, 0.8, 0.9, 0.7, 0.6, 1.1].map(|share| share * spring * AREA);
     Springs { stiffness, area: AREA, levers: [0.9, 0.7, 1.1], strength: 1.0 }
 }
 
 fn laws() -> Vec<LinkLaw> {
+    laws_of(curves())
+}
+
+fn laws_of(curves: impl Iterator<Item = Softening>) -> Vec<LinkLaw> {
     let mut laws = Vec::new();
-    for (curve, unloading) in curves().flat_map(|curve| UNLOADINGS.map(|unloading| (curve, unloading))) {
+    for (curve, unloading) in curves.flat_map(|curve| UNLOADINGS.map(|unloading| (curve, unloading))) {
         let (shear, crushing) = (curve.strengthened(1.2), curve.strengthened(2.0));
         laws.push(LinkLaw::mixed(curve, 1.2, 2.0, unloading).unwrap());
         laws.push(LinkLaw::section(curve, 1.2, unloading).unwrap());
@@ -65,10 +69,15 @@ fn motion() -> impl Strategy<Value = Resultants> {
     prop::array::uniform6(-0.02..0.02)
 }
 
+fn has_short_tail(curve: &Softening) -> bool {
+    curve.is_spent(1.0)
+}
+
 /// By definition of the fracture energy.
 #[test]
 fn separation_takes_the_fracture_energy_at_any_length_that_does_not_snap_back() {
-    for (law, spring) in laws().iter().flat_map(|law| [900.0, 1e5].map(|spring| (law, spring))) {
+    let laws = laws_of(curves().filter(has_short_tail));
+    for (law, spring) in laws.iter().flat_map(|law| [900.0, 1e5].map(|spring| (law, spring))) {
         assert!(!law.snaps_back(&springs(spring)));
         let end = drive(law, &springs(spring), &[along(0, 1.0)], 7)[6].1;
         assert!((end.state.dissipated / (FRACTURE_ENERGY * AREA) - 1.0).abs() < 1e-6, "{law:?}");
@@ -78,7 +87,7 @@ fn separation_takes_the_fracture_energy_at_any_length_that_does_not_snap_back() 
 
 #[test]
 fn a_mixed_crack_takes_the_fracture_energy_in_any_direction() {
-    for curve in curves() {
+    for curve in curves().filter(has_short_tail) {
         let law = LinkLaw::mixed(curve, 1.5, 0.0, Unloading::Secant).unwrap();
         let end = drive(&law, &springs(2e3), &[[1.0, -2.0, 0.5, 0.3, -1.0, 0.2]], 50)[49].1;
         assert!((end.state.dissipated / (FRACTURE_ENERGY * AREA) - 1.0).abs() < 1e-6);

@@ -13,7 +13,15 @@ const STRENGTH: f64 = 3.0;
 const FRACTURE_ENERGY: f64 = 0.1;
 
 fn curves() -> impl Iterator<Item = Softening> {
-    SofteningCurve::ALL.iter().map(|&curve| Softening::new(curve, STRENGTH, FRACTURE_ENERGY).unwrap())
+    let formulas =
+        SofteningCurve::ALL.iter().map(|&curve| Softening::new(curve, STRENGTH, FRACTURE_ENERGY).unwrap());
+    formulas.chain([shouldered()])
+}
+
+/// A table that is steepest in its middle.
+fn shouldered() -> Softening {
+    let table = Softening::tabulated(&[[0.0, 1.0], [0.3, 0.9], [1.0, 0.3], [3.0, 0.0]]).unwrap();
+    table.rescaled(STRENGTH, FRACTURE_ENERGY).unwrap()
 }
 
 fn seeded() -> Config {

@@ -10,8 +10,37 @@ fn every_curve_starts_at_the_strength_and_encloses_the_fracture_energy() {
             (0..30_000).map(|strip| curve.traction((strip as f64 + 0.5) * width)).collect();
         assert_eq!(curve.traction(0.0), STRENGTH);
         assert!(tractions.is_sorted_by(|a, b| a >= b), "{curve:?}");
-        assert!((tractions.iter().sum::<f64>() * width / FRACTURE_ENERGY - 1.0).abs() < 1e-6, "{curve:?}");
-        assert!((curve.dissipation(1e3) / FRACTURE_ENERGY - 1.0).abs() < 1e-12, "{curve:?}");
+        let end = 30_000.0 * width;
+        let tail = FRACTURE_ENERGY - curve.point(end).work;
+        assert!(
+            ((tractions.iter().sum::<f64>() * width + tail) / FRACTURE_ENERGY - 1.0).abs() < 1e-6,
+            "{curve:?}"
+        );
+        assert!((curve.dissipation(1e13) / FRACTURE_ENERGY - 1.0).abs() < 1e-12, "{curve:?}");
+        let steepest = tractions.windows(2).map(|pair| (pair[1] - pair[0]) / width).fold(0.0, f64::min);
+        assert!((steepest / curve.steepest_slope() - 1.0).abs() < 4e-3, "{curve:?}");
+    }
+}
+
+#[test]
+fn the_usual_knee_gives_the_usual_bilinear_curve() {
+    let usual = Softening::new(SofteningCurve::Bilinear, 3.0, 0.3).unwrap();
+    let given = Softening::bilinear(3.0, 0.3, [0.08, 1.0]).unwrap();
+    for opening in [0.01, 0.079, 0.2, 0.35, 0.5] {
+        assert!((usual.traction(opening) - given.traction(opening)).abs() < 1e-14);
+        assert!((usual.dissipation(opening) - given.dissipation(opening)).abs() < 1e-14);
+    }
+    for knee in [[0.0, 1.0], [0.16, 1.0], [0.08, 0.0], [0.08, 3.1]] {
+        assert_eq!(Softening::bilinear(3.0, 0.3, knee).unwrap_err().name, "knee");
+    }
+}
+
+#[test]
+fn a_table_held_to_a_slope_bridges_its_steep_part_only() {
+    let table = Softening::tabulated(&[[0.0, 4.0], [1.0, 4.0], [1.5, 1.0], [5.5, 1.0], [5.6, 0.0]]).unwrap();
+    for (opening, traction, work) in [(0.5, 4.0, 2.0), (2.0, 3.0, 7.5), (5.0, 1.0, 12.5), (9.0, 0.0, 13.5)] {
+        let point = table.table_point_no_steeper_than(opening, 1.0).unwrap();
+        assert!((point.traction - traction).abs() < 1e-8 && (point.work - work).abs() < 1e-12, "{point:?}");
     }
 }
 

@@ -32,10 +32,16 @@ pub(crate) enum BulkLaw {
 pub(crate) struct Crack {
     /// The shape of the traction against the opening.
     pub softening: SofteningCurve,
-    /// The tensile strength, above 0.
-    pub strength: f64,
-    /// The energy per area of a fully open crack, above 0.
-    pub fracture_energy: f64,
+    /// The tensile strength, above 0. Only tabulated softening has a default: its first traction.
+    pub strength: Option<f64>,
+    /// The energy per area of a fully open crack, above 0. Only tabulated softening has a default: its area.
+    pub fracture_energy: Option<f64>,
+    /// For bilinear softening: `[opening, traction]` where the lines meet. Default: 0.8 `fracture_energy` /
+    /// `strength`, and a third of `strength`.
+    pub knee: Option<[f64; 2]>,
+    /// For tabulated softening: `[[opening, traction], ...]` from no opening to no traction, or a CSV file of them.
+    #[schemars(extend("type" = ["array", "string"]))]
+    pub points: Option<Vec<[f64; 2]>>,
     /// For solids: how stress and traction are balanced. Default: "symmetric".
     pub formulation: Option<CrackFormulation>,
     /// The strength in pure shear over that in tension. Default: 1.

@@ -36,10 +36,7 @@ impl<'a> Material<'a> {
                     "`deviation` is {deviation}, but it is a share of the strength, from 0 to {LARGEST_DEVIATION}"
                 )));
             }
-            Ok((
-                crack,
-                Softening::new(crack.softening, crack.strength, crack.fracture_energy).map_err(at(&key))?,
-            ))
+            Ok((crack, super::softening::softening(crack, &key)?))
         };
         Ok(Self {
             elastic: Elastic::new(given.young, given.poisson).map_err(at(&key))?,
@@ -116,7 +113,7 @@ impl<'a> Material<'a> {
             ],
         )?;
         let mode = |name: &str, mode: Option<Mode>| {
-            let softening = |mode: Mode| Softening::new(given.softening, mode.strength, mode.fracture_energy);
+            let softening = |mode: Mode| tension.rescaled(mode.strength, mode.fracture_energy);
             mode.map(softening).transpose().map_err(at(&key.at(name)))
         };
         let ratio = positive("shear_ratio", given.shear_ratio.unwrap_or(1.0)).map_err(at(&key))?;

@@ -13,6 +13,7 @@ pub(crate) mod parts;
 pub(crate) mod regions;
 pub(crate) mod sets;
 pub(crate) mod sizes;
+mod softening;
 pub(crate) mod stages;
 
 use snapback_materials::tensor::Vector;
