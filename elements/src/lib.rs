@@ -7,6 +7,7 @@ mod condense;
 mod embedded_crack;
 mod facet;
 mod geometry;
+mod interface;
 mod link;
 mod quadrature;
 mod solid;
@@ -19,5 +20,6 @@ pub use facet::{FacetShares, facet_shares, weighted_facet_shares};
 pub use geometry::{
     Geometry, Hex8, Hex20, Hex27, IntegrationPoint, Quad4, Quad8, Quad9, Tet4, Tet10, Tri3, Tri6, Wedge6,
 };
+pub use interface::{Interface, InterfacePoint};
 pub use link::{Facet, Freedoms, Link, NodeMotion, Section};
 pub use solid::{Simplex, Solid, SolidSample};

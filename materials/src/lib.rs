@@ -6,6 +6,7 @@
 mod bracket;
 mod cohesive;
 mod elastic;
+mod interface;
 mod link;
 mod parameter;
 mod softening;
@@ -17,6 +18,10 @@ pub use cohesive::{
     Cohesive, CohesiveResponse, CohesiveState, Contact, JumpMatrix, JumpVector, LocalFailure, Update,
 };
 pub use elastic::{Elastic, Plane};
+pub use interface::{
+    ContactInterface, DamageInterface, DamageInterfaceState, ElasticInterface, ExponentialInterface,
+    ExponentialInterfaceState, InterfaceLaw, InterfaceResponse, Separation,
+};
 pub use link::{
     LinkLaw, LinkResponse, LinkState, LinkStiffness, Reserve, Resultants, Springs, Unloaded, Unloading,
 };

@@ -12,6 +12,7 @@ mod mesh;
 mod order;
 mod origin;
 mod shape;
+mod split;
 pub mod voronoi;
 
 pub use adjacency::Adjacency;
@@ -20,3 +21,4 @@ pub use mesh::{Mesh, MeshError, Set};
 pub use order::spatial_order;
 pub use origin::Origin;
 pub use shape::Shape;
+pub use split::{CellSide, Split, Splitter};

@@ -9,6 +9,7 @@ use crate::dynamics::limit_steps;
 use crate::error::{InputError, Key, RunError};
 use crate::results::Size;
 use crate::setup::constraints::add_constraints;
+use crate::setup::interfaces::cut_mesh;
 use crate::setup::monitors::Monitor;
 use crate::setup::parts::{build_body, check_space};
 use crate::setup::regions::Regions;
@@ -35,10 +36,12 @@ impl Model {
     /// Checks everything that can be checked without a factorisation.
     pub fn new(mesh: Mesh, description: &Description) -> Result<Self, InputError> {
         check_space(&mesh, description)?;
-        let sets = Sets::new(&mesh, &description.sets, description.space.dimension())?;
-        let mut body = build_body(&mesh, &sets, description)?;
-        add_constraints(&mesh, &sets, &description.constraints, &mut body)?;
-        let regions = Regions { user: &mesh, sets: &sets, body: &body };
+        let mut sets = Sets::new(&mesh, &description.sets, description.space.dimension())?;
+        let (split, cuts) = cut_mesh(&mesh, &mut sets, description)?;
+        let user = split.as_ref().unwrap_or(&mesh);
+        let mut body = build_body(user, &sets, &cuts, description)?;
+        add_constraints(user, &sets, &description.constraints, &mut body)?;
+        let regions = Regions { user, sets: &sets, body: &body };
         let monitors = description
             .monitors
             .iter()
@@ -60,7 +63,7 @@ impl Model {
         limit_steps(&body, &mut stages)?;
         Ok(Self {
             result_places,
-            mesh,
+            mesh: split.unwrap_or(mesh),
             result_cells,
             body,
             monitors,
@@ -70,7 +73,7 @@ impl Model {
         })
     }
 
-    /// The mesh as it was given.
+    /// The mesh as it was given, but split along any interfaces.
     pub fn mesh(&self) -> &Mesh {
         &self.mesh
     }

@@ -13,6 +13,7 @@ mod fracture;
 mod frames;
 mod generators;
 mod hydrostatic;
+mod interfaces;
 mod late_parts;
 mod lattices;
 mod limits;

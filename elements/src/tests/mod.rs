@@ -1,6 +1,7 @@
 //! The tests that every element shares: tangent, rigid motion, energy and restart.
 
 mod crack;
+mod interface;
 mod link;
 mod solid;
 

@@ -8,13 +8,20 @@ use toml::Value;
 use super::mistake::Mistake;
 use crate::csv_table::{self, Fault, Table};
 
-/// Replaces each `points = "FILE"` of a material's crack by the table in that file.
+/// Replaces each `points = "FILE"` of a material, or of its crack, by the table in that file.
 pub(super) fn inline_softening(document: &mut Value, folder: &Path) -> Result<(), Mistake> {
     for (material, table) in document.get_mut("materials").and_then(Value::as_table_mut).into_iter().flatten()
     {
-        let Some(points) = table.get_mut("crack").and_then(|crack| crack.get_mut("points")) else { continue };
+        let mut key = vec!["materials", material.as_str()];
+        let holder = if table.get("crack").is_some() {
+            key.push("crack");
+            &mut table["crack"]
+        } else {
+            table
+        };
+        let Some(points) = holder.get_mut("points") else { continue };
         let Some(name) = points.as_str() else { continue };
-        let key = ["materials", material, "crack", "points"];
+        key.push("points");
         let rows = read(&folder.join(name)).map_err(|cause| Mistake::at(&key, cause))?;
         *points = rows.into_iter().map(Vec::from).collect::<Vec<_>>().into();
     }

@@ -2,6 +2,7 @@
 
 mod cohesive;
 mod elastic;
+mod interface;
 mod link;
 mod softening;
 

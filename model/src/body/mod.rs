@@ -88,6 +88,8 @@ pub(crate) struct Body {
     anchors: Vec<u32>,
     /// The unknowns of spare nodes that mean nothing, and so are held.
     pub idle: Vec<usize>,
+    /// The sides that face each other across an interface; sorted.
+    pub cut_sides: Vec<Side>,
     pub ties: Ties,
     pub platens: Vec<Platen>,
     node_from_user: Vec<u32>,
@@ -143,6 +145,7 @@ impl Body {
             blueprints: Vec::new(),
             anchors: Vec::new(),
             idle: Vec::new(),
+            cut_sides: Vec::new(),
             ties: Ties::default(),
             platens: Vec::new(),
             volumes: cell_order.par_iter().enumerate().map(volume).collect(),

@@ -43,6 +43,11 @@ impl Body {
         self.adjacency.neighbour(side.cell, side.index)
     }
 
+    /// Whether an interface lies on it.
+    pub fn is_cut(&self, side: Side) -> bool {
+        self.cut_sides.binary_search(&side).is_ok()
+    }
+
     /// The sides that meet at a node; an inner one comes once for each of its two cells.
     pub fn sides_at(&self, node: u32) -> impl Iterator<Item = Side> + '_ {
         let sides = self.adjacency.around(node).iter().flat_map(|&cell| self.sides(cell));

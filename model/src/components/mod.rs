@@ -8,6 +8,7 @@
 
 mod family;
 mod group;
+mod interfaces;
 mod late_solids;
 
 use std::io;
@@ -21,6 +22,7 @@ use crate::crack_path::Piece;
 use crate::results::{CrackFacet, Fields};
 use crate::setup::loads::Grips;
 pub(crate) use family::{Answer, Family, Report, Staged};
+pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;
 
 /// What never changes of a component: the elements that it adds to the intact body.

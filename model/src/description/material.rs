@@ -8,23 +8,58 @@ use snapback_materials::{SofteningCurve, Unloading};
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Material {
-    /// The law of the bulk.
+    /// The law of the bulk, or of an interface.
     pub law: BulkLaw,
     /// Young's modulus, above 0.
-    pub young: f64,
+    pub young: Option<f64>,
     /// Poisson's ratio, above -1 and below 0.5.
-    pub poisson: f64,
+    pub poisson: Option<f64>,
     /// Mass per volume. Needed for `gravity` and for stages in time.
     pub density: Option<f64>,
     /// How the material cracks. Without it, it never does.
     pub crack: Option<Crack>,
+    /// For cohesive interfaces: the strength in tension, above 0.
+    pub strength: Option<f64>,
+    /// For cohesive interfaces: the energy per area that opening takes, above 0.
+    pub fracture_energy: Option<f64>,
+    /// For cohesive interfaces: the strength in shear. Default: `strength`.
+    pub shear_strength: Option<f64>,
+    /// For cohesive interfaces: the energy per area that sliding takes. Default: `fracture_energy`.
+    pub shear_fracture_energy: Option<f64>,
+    /// For the law "cohesive": the shape of the traction after its peak. Default: "linear", which is the bilinear law.
+    pub softening: Option<SofteningCurve>,
+    /// For the law "cohesive" with bilinear softening: as in `crack`.
+    pub knee: Option<[f64; 2]>,
+    /// For the law "cohesive" with tabulated softening: as in `crack`.
+    #[schemars(extend("type" = ["array", "string"]))]
+    pub points: Option<Vec<[f64; 2]>>,
+    /// For the law "cohesive": Benzeggagh and Kenane's exponent on the share of shear, 1 or more. Default: 1.
+    pub mixing_exponent: Option<f64>,
+    /// For interfaces: the traction per opening while whole. Default: far stiffer than the cells beside it.
+    pub normal_stiffness: Option<f64>,
+    /// For interfaces: the traction per slip while whole. Default: far stiffer than the cells beside it.
+    pub shear_stiffness: Option<f64>,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum BulkLaw {
     /// Isotropic and linear, at small strain.
     Elastic,
+    /// For interfaces: elastic up to the strength, then mixed-mode damage along the curve `softening`.
+    Cohesive,
+    /// For interfaces: mixed-mode damage that rises smoothly to the strength, and decays exponentially.
+    ExponentialCohesive,
+    /// For interfaces: linear springs that never break.
+    ElasticInterface,
+    /// For interfaces: a crack that is there from the start, and carries only pressure.
+    Contact,
+}
+
+impl BulkLaw {
+    pub fn is_of_interfaces(self) -> bool {
+        matches!(self, Self::Cohesive | Self::ExponentialCohesive | Self::ElasticInterface | Self::Contact)
+    }
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]

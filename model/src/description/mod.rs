@@ -136,6 +136,7 @@ impl Description {
         let bytes = |part: &Part| match (part.element, self.space) {
             (Element::Lattice, Space::Plane) => 2.5e3,
             (Element::Lattice, _) => 11e3,
+            (Element::Interface, _) => 0.0,
             (Element::Solid, Space::Plane) => 0.6e3,
             _ => 2.5e3,
         };

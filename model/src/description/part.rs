@@ -7,7 +7,7 @@ use snapback_materials::Plane;
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Part {
-    /// A set with cells of the body.
+    /// A set with cells of the body. For an interface: faces inside the body, or a flat box.
     pub on: String,
     /// What its cells are.
     pub element: Element,
@@ -44,6 +44,8 @@ pub(crate) enum Element {
     Bar,
     /// Timoshenko's beam.
     Beam,
+    /// A surface of no thickness between solid cells, along which the mesh is split.
+    Interface,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -104,7 +106,7 @@ pub(crate) struct Section {
 
 impl Element {
     pub fn name(self) -> &'static str {
-        ["solid", "lattice", "bar", "beam"][self as usize]
+        ["solid", "lattice", "bar", "beam", "interface"][self as usize]
     }
 
     /// Whether its cells are lines.

@@ -93,7 +93,7 @@ fn misfit(body: &Body, side: Side) -> Option<String> {
             sides.find(|&other| other.cell != side.cell && covers(body, other, side))?.cell
         }
     };
-    spans(body, side).then(|| {
+    (spans(body, side) && !body.is_cut(side)).then(|| {
         format!(
             "{}, a {}, and cell {}, a {}, meet on a side but do not share all its nodes, so the body would gape \
              there; use one order for all cells, and join triangular faces to quadrilateral ones through wedge6",

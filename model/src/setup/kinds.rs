@@ -35,6 +35,7 @@ pub(super) fn part(
             let is_plane_strain = given.plane == Some(Plane::Strain);
             (Kind::Lattice { link, mass: given.mass.unwrap_or_default(), is_plane_strain }, unloading)
         }
+        Element::Interface => unreachable!("an interface has no cells"),
         Element::Bar => {
             let (None | Some(Strain::Small)) = given.strain;
             thickness =
@@ -69,24 +70,26 @@ pub(super) fn part(
     })
 }
 
-fn refuse_misplaced(key: &Key, given: &description::Part, space: Space) -> Result<(), InputError> {
-    use Element::{Bar, Beam, Lattice, Solid};
+pub(super) fn refuse_misplaced(key: &Key, given: &description::Part, space: Space) -> Result<(), InputError> {
+    use Element::{Bar, Beam, Interface, Lattice, Solid};
     let keys: &[(&str, bool, &[Element])] = &[
         ("plane", given.plane.is_some(), &[Solid, Lattice]),
-        ("thickness", given.thickness.is_some(), &[Solid, Lattice]),
+        ("thickness", given.thickness.is_some(), &[Solid, Lattice, Interface]),
         ("link", given.link.is_some(), &[Lattice]),
         ("mass", given.mass.is_some(), &[Lattice]),
         ("modes", given.modes.is_some(), &[Lattice, Beam]),
         ("area", given.area.is_some(), &[Bar]),
         ("strain", given.strain.is_some(), &[Bar]),
         ("section", given.section.is_some(), &[Beam]),
-        ("from_stage", given.from_stage.is_some(), &[Solid]),
+        ("from_stage", given.from_stage.is_some(), &[Solid, Interface]),
     ];
     for &(name, _, elements) in keys.iter().filter(|&&(_, is_given, _)| is_given) {
         if !elements.contains(&given.element) {
+            let (article, element) =
+                (if given.element == Interface { "an" } else { "a" }, given.element.name());
             return Err(key
                 .at(name)
-                .error(format!("`{name}` does not apply to a {}; remove it", given.element.name())));
+                .error(format!("`{name}` does not apply to {article} {element}; remove it")));
         }
         if space == Space::Solid && ["plane", "thickness"].contains(&name) {
             return Err(key.at(name).error(format!("`{name}` applies only to 2d models; remove it")));

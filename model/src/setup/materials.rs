@@ -1,10 +1,13 @@
 //! The laws that a material gives to solids and to links.
 
+use indexmap::IndexMap;
 use snapback_elements::{CrackFormulation, CrackLaw};
 use snapback_materials::{Elastic, LinkLaw, ParameterError, Softening, Unloading, positive};
 
-use crate::description::{self, BulkLaw, Crack, Element, Mode, Modes, Scatter, Tracking};
-use crate::error::{InputError, Key};
+use super::interfaces::check_material;
+use super::law_keys::check_keys;
+use crate::description::{self, Crack, Description, Element, Mode, Modes, Scatter, Tracking};
+use crate::error::{InputError, Key, suggest};
 
 /// With this the first link gives way in compression at 4.8 times the tensile strength, and a lattice as tough as
 /// concrete carries twice that or more.
@@ -24,9 +27,48 @@ pub(super) fn at(key: &Key) -> impl Fn(ParameterError) -> InputError {
     move |error| key.at(error.name).error(error.to_string())
 }
 
+/// Checks every material, and returns those of cells.
+pub(super) fn cell_materials(description: &Description) -> Result<IndexMap<&str, Material<'_>>, InputError> {
+    let mut materials = IndexMap::new();
+    for (name, given) in &description.materials {
+        check_keys(&Key::new("materials").at(name), given)?;
+        if given.law.is_of_interfaces() {
+            check_material(name, given)?;
+        } else {
+            materials.insert(name.as_str(), Material::new(name, given)?);
+        }
+    }
+    Ok(materials)
+}
+
+/// The material of the part at `key`, which must suit its element.
+pub(super) fn find_material<'a>(
+    key: &Key,
+    part: &description::Part,
+    description: &'a Description,
+) -> Result<&'a description::Material, InputError> {
+    let (key, name, materials) = (key.at("material"), &part.material, &description.materials);
+    let material = materials.get(name).ok_or_else(|| {
+        key.error(format!(
+            "there is no material `{name}`; {}",
+            suggest(name, materials.keys().map(String::as_str))
+        ))
+    })?;
+    match (part.element == Element::Interface, material.law.is_of_interfaces()) {
+        (true, false) => Err(key.error(format!(
+            "the material `{name}` is one of cells; give an interface its own, such as {{ law = \"cohesive\", strength = \
+             ..., fracture_energy = ... }}"
+        ))),
+        (false, true) => Err(key.error(format!(
+            "the material `{name}` is one of interfaces; name another, or write element = \"interface\""
+        ))),
+        _ => Ok(material),
+    }
+}
+
 impl<'a> Material<'a> {
-    pub fn new(name: &str, given: &'a description::Material) -> Result<Self, InputError> {
-        let (BulkLaw::Elastic, key) = (given.law, Key::new("materials").at(name));
+    fn new(name: &str, given: &'a description::Material) -> Result<Self, InputError> {
+        let key = Key::new("materials").at(name);
         let softening = |crack: &'a Crack| {
             let key = key.at("crack");
             if let Some(Scatter { deviation, .. }) = crack.scatter
@@ -39,7 +81,8 @@ impl<'a> Material<'a> {
             Ok((crack, super::softening::softening(crack, &key)?))
         };
         Ok(Self {
-            elastic: Elastic::new(given.young, given.poisson).map_err(at(&key))?,
+            elastic: Elastic::new(given.young.unwrap_or(0.0), given.poisson.unwrap_or(0.0))
+                .map_err(at(&key))?,
             density: given
                 .density
                 .map(|density| positive("density", density))

@@ -1,17 +1,17 @@
 //! Which part each cell has, and whether its element can take it.
 
-use indexmap::IndexMap;
 use snapback_materials::tensor::Vector;
 use snapback_mesh::{Mesh, Shape};
 
 use super::cells::check_cells;
 use super::components::add_components;
+use super::interfaces::{Cut, add_interfaces, cut_sides};
 use super::kinds::part;
-use super::materials::Material;
+use super::materials::{cell_materials, find_material};
 use super::sets::Sets;
 use crate::body::{Body, Part, SOLID_SHAPES};
 use crate::description::{Description, Element};
-use crate::error::{InputError, Key, show_point, suggest};
+use crate::error::{InputError, Key, show_point};
 use crate::network::Network;
 
 pub(crate) fn check_space(mesh: &Mesh, description: &Description) -> Result<(), InputError> {
@@ -38,26 +38,27 @@ pub(crate) fn check_space(mesh: &Mesh, description: &Description) -> Result<(), 
     Ok(())
 }
 
-pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) -> Result<Body, InputError> {
-    let materials = description
-        .materials
-        .iter()
-        .map(|(name, given)| Ok((name.as_str(), Material::new(name, given)?)))
-        .collect::<Result<IndexMap<_, _>, InputError>>()?;
+pub(crate) fn build_body(
+    mesh: &Mesh,
+    sets: &Sets,
+    cuts: &[Cut],
+    description: &Description,
+) -> Result<Body, InputError> {
+    let materials = cell_materials(description)?;
+    let of_cells =
+        || description.parts.iter().enumerate().filter(|(_, part)| part.element != Element::Interface);
+    let first = of_cells().next().map_or(Element::Solid, |(_, part)| part.element);
 
     let show = |cell: u32| {
         let place = show_point(&mesh.centroid(cell)[..description.space.dimension()]);
         format!("cell {} at {place}", mesh.cell_label(cell))
     };
     let (mut parts, mut part_of) = (Vec::new(), vec![None; mesh.cell_count()]);
-    for (index, given) in description.parts.iter().enumerate() {
+    for (index, given) in of_cells() {
         let key = Key::new("parts").at(index);
-        let name = given.material.as_str();
-        let material = materials.get(name).ok_or_else(|| {
-            key.at("material")
-                .error(format!("there is no material `{name}`; {}", suggest(name, materials.keys().copied())))
-        })?;
-        check_company(&key.at("element"), mesh, given.element, description.parts[0].element)?;
+        find_material(&key, given, description)?;
+        let material = &materials[given.material.as_str()];
+        check_company(&key.at("element"), mesh, given.element, first)?;
         let part = part(&key, given, material, description.space)?;
         check_first_stage(&key.at("from_stage"), given.from_stage, &part, description.stages.len())?;
         let key = key.at("on");
@@ -69,7 +70,7 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
         }
         for &cell in cells {
             check_shape(&key, mesh, cell, given.element, &part)?;
-            if let Some(other) = part_of[cell as usize].replace(index) {
+            if let Some((other, _)) = part_of[cell as usize].replace((index, parts.len())) {
                 let (cell, name) = (show(cell), &description.parts[other].on);
                 return Err(key.error(format!(
                     "{cell} is also in the part on `{name}`; every cell needs exactly one part"
@@ -86,15 +87,17 @@ pub(crate) fn build_body(mesh: &Mesh, sets: &Sets, description: &Description) ->
             let message = format!("{} is in no part; add a part on a set that holds it{example}", show(cell));
             Key::new("parts").error(message)
         };
-        Ok((cell, part_of[cell as usize].ok_or_else(missing)?))
+        Ok((cell, part_of[cell as usize].ok_or_else(missing)?.1))
     };
     let cells = sets.all_cells().iter().map(with_part).collect::<Result<Vec<_>, InputError>>()?;
     let mut body = Body::new(mesh, &cells, parts, description.space.dimension());
+    body.cut_sides = cut_sides(&body, cuts);
     check_cells(&body)?;
-    if description.parts.iter().any(|part| part.element != Element::Solid) {
+    if first != Element::Solid {
         body.network = Some(Network::new(&body)?);
     }
     add_components(&mut body);
+    add_interfaces(&mut body, cuts, description)?;
     Ok(body)
 }
 
@@ -133,7 +136,7 @@ fn check_shape(key: &Key, mesh: &Mesh, cell: u32, element: Element, part: &Part)
     let refuse =
         |why: String| Err(key.error(format!("cell {} is a {}, {why}", mesh.cell_label(cell), shape.name())));
     let shapes: &[Shape] = match element {
-        Element::Solid => &SOLID_SHAPES,
+        Element::Solid | Element::Interface => &SOLID_SHAPES,
         Element::Lattice => &[Shape::Tri3, Shape::Tet4],
         Element::Bar | Element::Beam => &[Shape::Line2],
     };

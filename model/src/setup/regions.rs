@@ -153,8 +153,14 @@ impl Region {
         self.cells.is_empty() && self.surface(body).is_empty()
     }
 
+    /// The faces of an interface count only for a set that has nothing else.
     fn covered_boundary(&self, body: &Body) -> Vec<Side> {
-        self.covered(body, |side| body.across(side).is_none())
+        let outer = self.covered(body, |side| body.across(side).is_none() && !body.is_cut(side));
+        if outer.is_empty() && self.cells.is_empty() {
+            self.covered(body, |side| body.is_cut(side))
+        } else {
+            outer
+        }
     }
 
     fn covered(&self, body: &Body, wanted: impl Fn(Side) -> bool) -> Vec<Side> {

@@ -69,6 +69,11 @@ impl<'a> Sets<'a> {
         Ok(set)
     }
 
+    /// Takes every set over to another mesh.
+    pub fn carry(&mut self, carried: impl Fn(&Set) -> Set) {
+        self.named.values_mut().for_each(|set| set.members = Cow::Owned(carried(&set.members)));
+    }
+
     /// Every cell of the highest dimension.
     pub fn all_cells(&self) -> &[u32] {
         &self.named["all"].members.cells

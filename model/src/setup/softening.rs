@@ -6,8 +6,25 @@ use super::materials::at;
 use crate::description::Crack;
 use crate::error::{InputError, Key};
 
-/// `key` is that of the table `crack`.
-pub(super) fn softening(crack: &Crack, key: &Key) -> Result<Softening, InputError> {
+/// The keys that state a curve, be they those of a crack or of an interface.
+pub(super) struct Curve<'a> {
+    pub softening: SofteningCurve,
+    pub strength: Option<f64>,
+    pub fracture_energy: Option<f64>,
+    pub knee: Option<[f64; 2]>,
+    pub points: Option<&'a [[f64; 2]]>,
+}
+
+impl<'a> From<&'a Crack> for Curve<'a> {
+    fn from(crack: &'a Crack) -> Self {
+        let &Crack { softening, strength, fracture_energy, knee, .. } = crack;
+        Self { softening, strength, fracture_energy, knee, points: crack.points.as_deref() }
+    }
+}
+
+/// `key` is that of the table which holds those keys.
+pub(super) fn softening<'a>(crack: impl Into<Curve<'a>>, key: &Key) -> Result<Softening, InputError> {
+    let crack = crack.into();
     for (name, is_given, curve, choice) in [
         ("points", crack.points.is_some(), SofteningCurve::Tabulated, "tabulated"),
         ("knee", crack.knee.is_some(), SofteningCurve::Bilinear, "bilinear"),

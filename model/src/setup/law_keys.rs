@@ -1,0 +1,53 @@
+//! Which keys of a material each law takes, and which of them it needs.
+
+use crate::description::{BulkLaw, Material};
+use crate::error::{InputError, Key};
+
+/// A key, whether it is given, the laws that take it, and whether they need it.
+type Rule<'a> = (&'a str, bool, &'a dyn Fn(BulkLaw) -> bool, bool);
+
+pub(super) fn check_keys(key: &Key, given: &Material) -> Result<(), InputError> {
+    use BulkLaw::{Cohesive, Contact, ElasticInterface, ExponentialCohesive};
+    let of_cells = |law: BulkLaw| !law.is_of_interfaces();
+    let breaks = |law| matches!(law, Cohesive | ExponentialCohesive);
+    let rules: &[Rule] = &[
+        ("young", given.young.is_some(), &of_cells, true),
+        ("poisson", given.poisson.is_some(), &of_cells, true),
+        ("density", given.density.is_some(), &of_cells, false),
+        ("crack", given.crack.is_some(), &|law| law == BulkLaw::Elastic, false),
+        ("strength", given.strength.is_some(), &breaks, given.points.is_none()),
+        ("fracture_energy", given.fracture_energy.is_some(), &breaks, given.points.is_none()),
+        ("shear_strength", given.shear_strength.is_some(), &breaks, false),
+        ("shear_fracture_energy", given.shear_fracture_energy.is_some(), &breaks, false),
+        ("softening", given.softening.is_some(), &|law| law == Cohesive, false),
+        ("knee", given.knee.is_some(), &|law| law == Cohesive, false),
+        ("points", given.points.is_some(), &|law| law == Cohesive, false),
+        ("mixing_exponent", given.mixing_exponent.is_some(), &|law| law == Cohesive, false),
+        (
+            "normal_stiffness",
+            given.normal_stiffness.is_some(),
+            &|law| matches!(law, Cohesive | ElasticInterface | Contact),
+            false,
+        ),
+        (
+            "shear_stiffness",
+            given.shear_stiffness.is_some(),
+            &|law| matches!(law, Cohesive | ElasticInterface),
+            false,
+        ),
+    ];
+    let taken = || rules.iter().filter(|(_, _, takes, _)| takes(given.law));
+    if let Some((name, ..)) = rules.iter().find(|(_, is_given, takes, _)| *is_given && !takes(given.law)) {
+        let valid: Vec<&str> = taken().map(|&(name, ..)| name).collect();
+        let valid = valid.join("`, `");
+        return Err(key
+            .at(name)
+            .error(format!("`{name}` does not apply to this `law`, which takes `{valid}`; remove it")));
+    }
+    match taken().find(|&&(_, is_given, _, is_needed)| is_needed && !is_given) {
+        Some((name, ..)) => {
+            Err(key.at(name).error(format!("the key `{name}` is missing; this `law` needs it")))
+        }
+        None => Ok(()),
+    }
+}
