@@ -91,6 +91,16 @@ pub trait Problem {
         Increment::of_load_factor(self.size(), 0.0)
     }
 
+    /// Whether the tangent of unloading can lose its definiteness.
+    fn may_buckle(&self) -> bool {
+        false
+    }
+
+    /// The number of negative eigenvalues of the trial state's tangent, which is that of unloading, if it is known.
+    fn unstable_modes(&mut self) -> Option<usize> {
+        None
+    }
+
     /// Loads and displacements this small mean nothing yet, given what the body already carries.
     fn least_scale(&self) -> Response {
         Response::default()

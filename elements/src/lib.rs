@@ -4,6 +4,7 @@
 //! It knows nothing of global numbering.
 
 mod condense;
+mod continuum;
 mod embedded_crack;
 mod facet;
 mod geometry;
@@ -15,6 +16,7 @@ mod solid;
 mod tests;
 
 pub use condense::PointResponse;
+pub use continuum::{Continuum, ContinuumPoint};
 pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};
 pub use facet::{FacetShares, facet_shares, weighted_facet_shares};
 pub use geometry::{

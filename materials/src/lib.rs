@@ -10,6 +10,7 @@ mod interface;
 mod link;
 mod parameter;
 mod softening;
+mod stress;
 pub mod tensor;
 #[cfg(test)]
 mod tests;
@@ -27,3 +28,4 @@ pub use link::{
 };
 pub use parameter::{ParameterError, positive};
 pub use softening::{Softening, SofteningCurve, TableError};
+pub use stress::{Site, StressLaw, StressResponse, TransverselyIsotropic, respond_in};

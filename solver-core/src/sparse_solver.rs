@@ -67,6 +67,13 @@ impl SparseSolver {
         self.factor.negative_pivots()
     }
 
+    /// The same for another symmetric matrix on the pattern. Later solves do not depend on the call.
+    pub fn count_negative_pivots(&self, matrix: &Matrix) -> Result<Option<usize>, SolveError> {
+        let mut factor = Factor::new(&self.factor.analysis);
+        factor.factorise(matrix, Symmetry::Symmetric)?;
+        Ok(factor.negative_pivots())
+    }
+
     /// Makes the next solve factorise its matrix, so that the count of negative pivots is that matrix's.
     pub fn refresh(&mut self) {
         self.policy.forget_factor();

@@ -3,7 +3,7 @@
 use snapback_mesh::Shape;
 
 use crate::resume::assert_resumes;
-use crate::sandbox::{Sandbox, assert_close, assert_says};
+use crate::sandbox::{Sandbox, assert_close, assert_near, assert_says};
 
 /// Four unit squares. The interface between the two rows breaks at a force of 6, and takes an energy of 0.2.
 const BLOCKS: &str = r#"
@@ -41,11 +41,6 @@ fn parts(interfaces: &[(&str, &str)]) -> String {
         format!("{{ on = '{on}', element = 'interface', material = '{material}' }}, ")
     };
     format!("parts=[{}{SOLID}]", interfaces.iter().map(part).collect::<String>())
-}
-
-#[track_caller]
-fn assert_near(actual: f64, expected: f64, share: f64) {
-    assert!((actual / expected - 1.0).abs() < share, "{actual} is not {expected}");
 }
 
 fn peak(sandbox: &Sandbox) -> f64 {
@@ -198,6 +193,29 @@ fn it_lies_on_the_sides_of_every_shape() {
             assert_near(peak(&sandbox), 3.0 * area, 5e-3);
             assert_near(sandbox.last("dissipated_energy"), 0.1 * area, 1e-9);
         }
+    }
+}
+
+#[test]
+fn a_notched_beam_has_the_peak_of_an_independent_model() {
+    let sandbox = Sandbox::with_example("notched-beam");
+    let ligament = "Line(20) = {3, 7}; Curve{20} In Surface{1}; Physical Curve(\"ligament\") = {20};\n";
+    sandbox.write("beam.geo", sandbox.read("beam.geo") + ligament);
+    sandbox.gmsh("-2 beam.geo -o beam.msh");
+    let parts = "parts=[{ on = 'ligament', element = 'interface', material = 'joint' }, \
+                 { on = 'all', element = 'solid', material = 'concrete', plane = 'stress', thickness = 50 }]";
+    let joint = "materials.joint={ law = 'cohesive', softening = 'exponential', strength = 3.33, fracture_energy = 0.11 }";
+    let whole = "materials.concrete={ law = 'elastic', young = 30000, poisson = 0.2 }";
+    // Without `whole`, the cells beside the interface crack too.
+    for more in [&[][..], &[whole], &[whole, "materials.joint.normal_stiffness=1e9"]] {
+        sandbox.solve(&[&[parts, joint], more].concat());
+        assert_near(peak(&sandbox), 737.0, 0.02);
+        assert_near(
+            sandbox.last("stored_energy") + sandbox.last("dissipated_energy"),
+            sandbox.last("external_work"),
+            0.01,
+        );
+        assert_eq!(sandbox.summary()["cracks"] == 1, !more.is_empty());
     }
 }
 

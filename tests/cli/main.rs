@@ -14,6 +14,7 @@ mod frames;
 mod generators;
 mod hydrostatic;
 mod interfaces;
+mod large_rotations;
 mod late_parts;
 mod lattices;
 mod limits;

@@ -151,3 +151,8 @@ pub fn assert_close(actual: &[f64], expected: &[f64]) {
     let is_close = actual.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 1e-9 * scale);
     assert!(actual.len() == expected.len() && is_close, "{actual:?} is not {expected:?}");
 }
+
+#[track_caller]
+pub fn assert_near(actual: f64, expected: f64, share: f64) {
+    assert!((actual / expected - 1.0).abs() < share, "{actual} is not {expected}");
+}

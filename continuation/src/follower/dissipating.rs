@@ -32,6 +32,7 @@ const WEAK: f64 = 0.02;
 const LAST_LOAD: f64 = 1e-3;
 const NUCLEATION_TOLERANCE: f64 = 1e-3;
 const MOST_REFINEMENTS: usize = 4;
+const MOST_SHORTENINGS: usize = 12;
 /// After this many failures secant iterations are tried, and after this many plain reloading.
 const SECANT: usize = 2;
 const RELOAD: usize = 3;
@@ -54,6 +55,8 @@ pub(super) struct Dissipating {
 struct Tries {
     refinements: usize,
     failures: usize,
+    /// For having skipped a buckling load.
+    shortenings: usize,
     lengthened: bool,
 }
 
@@ -132,7 +135,20 @@ impl Follower {
                 return Err(Failure::Retry("the nearest equilibrium state is far away".to_owned()));
             }
         }
-        self.accept(corrector, state, &plan, trial, troubled).map(Some)
+        let mut unstable_modes = self.unstable_modes;
+        if corrector.problem.may_buckle() {
+            corrector.evaluate(trial.increment.clone(), Linearisation::Secant)?;
+            unstable_modes = self.unstable_modes(corrector.problem);
+        }
+        if self.has_skipped_buckling(unstable_modes, response)
+            && length > 2.0 * SHORT
+            && tries.shortenings < MOST_SHORTENINGS
+        {
+            (state.ratio, tries.shortenings, tries.lengthened) =
+                (0.5 * state.ratio, tries.shortenings + 1, true);
+            return Ok(None);
+        }
+        Ok(Some(Accepted { unstable_modes, ..self.accept(corrector, state, &plan, trial, troubled)? }))
     }
 
     /// The factor below which cutting a step that has just been tried would only creep up to a tooth.
@@ -257,7 +273,7 @@ impl Follower {
         } else {
             Mode::Undecided
         };
-        Ok(Accepted { point, kind: plan.kind, next })
+        Ok(Accepted { point, kind: plan.kind, next, unstable_modes: self.unstable_modes })
     }
 
     /// A tooth says nothing of the path ahead, so the next step is the same as this one was meant to be.

@@ -64,6 +64,12 @@ impl Follower {
                 (cuts, state.ratio) = (cuts + 1, state.ratio * resize(bend).clamp(0.1, 0.5));
                 continue;
             }
+            let unstable_modes = self.unstable_modes(corrector.problem);
+            if self.has_skipped_buckling(unstable_modes, point.trial.evaluation.response) && cuts < MOST_CUTS
+            {
+                (cuts, state.ratio) = (cuts + 1, 0.4 * state.ratio);
+                continue;
+            }
             let planned = state.ratio
                 * self.journey.curve.reaching(point.trial.evaluation.response).length(state.stride.chord);
             if cuts > 0 && planned < STALLED {
@@ -119,7 +125,7 @@ impl Follower {
             } else {
                 StepKind::LoadFactor
             };
-            return Ok(Some(Accepted { point, kind, next }));
+            return Ok(Some(Accepted { point, kind, next, unstable_modes }));
         }
     }
 

@@ -21,6 +21,10 @@ const LANDING_TOLERANCE: f64 = 1e-12;
 /// Below this share of the peak, a body that moves away from its target has failed for good.
 const COLLAPSE: f64 = 0.01;
 
+/// A step in which the body becomes unstable has jumped off the path of an imperfect body, unless it is as short as this
+/// on the load curve. Then it has passed a limit point, or the bifurcation of a perfect body.
+const BIFURCATION: f64 = 1e-4;
+
 /// How the path is parametrised.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -136,6 +140,7 @@ struct Accepted {
     point: Point,
     kind: StepKind,
     next: Mode,
+    unstable_modes: usize,
 }
 
 /// Traces one path, from the problem's committed state and a load factor of zero.
@@ -145,6 +150,9 @@ pub struct Follower {
     mode: Mode,
     /// The committed state, as a zero increment.
     here: Point,
+    /// In how many ways the committed state could buckle.
+    #[serde(default)]
+    unstable_modes: usize,
 }
 
 impl Follower {
@@ -152,11 +160,13 @@ impl Follower {
     pub fn new(problem: &mut impl Problem, control: Control, goal: Goal) -> Result<Self, Stop> {
         let least_scale = problem.least_scale();
         let here = observe_committed(&mut Corrector::new(problem))?;
+        let unstable_modes = problem.may_buckle().then(|| problem.unstable_modes()).flatten().unwrap_or(0);
         let curve = Curve::new(here.trial.evaluation.response, least_scale);
         Ok(Self {
             journey: Journey::new(control, goal, curve, here.observation.gauge),
             mode: Mode::Undecided,
             here,
+            unstable_modes,
         })
     }
 
@@ -187,7 +197,8 @@ impl Follower {
         let size = corrector.problem.size();
         corrector.problem.commit();
 
-        let Accepted { point, kind, next } = accepted;
+        let Accepted { point, kind, next, unstable_modes } = accepted;
+        self.unstable_modes = unstable_modes;
         let targets = self.targets();
         let met = |target: &Option<Target>| target.is_some_and(|target| target.is_met(self, &point));
         let (at_goal, at_multiple) = (met(&targets[0]), met(&targets[1]));
@@ -286,6 +297,17 @@ impl Follower {
             feeler = feeler.scaled(length / actual);
         }
         Ok(feeler)
+    }
+
+    /// Those of the trial state, which must have the tangent of unloading.
+    fn unstable_modes(&self, problem: &mut impl Problem) -> usize {
+        problem.may_buckle().then(|| problem.unstable_modes()).flatten().unwrap_or(self.unstable_modes)
+    }
+
+    fn has_skipped_buckling(&self, unstable_modes: usize, reached: Response) -> bool {
+        let curve = &self.journey.curve;
+        unstable_modes > self.unstable_modes
+            && curve.reaching(reached).length(reached - curve.end) > BIFURCATION
     }
 
     fn stride(&self, trial: &Trial) -> Stride {

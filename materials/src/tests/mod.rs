@@ -5,6 +5,7 @@ mod elastic;
 mod interface;
 mod link;
 mod softening;
+mod stress;
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -90,6 +90,8 @@ pub(crate) struct Body {
     pub idle: Vec<usize>,
     /// The sides that face each other across an interface; sorted.
     pub cut_sides: Vec<Side>,
+    /// Whether an interface is so stiff that round-off would spoil the body condensed onto it.
+    pub has_rigid_interface: bool,
     pub ties: Ties,
     pub platens: Vec<Platen>,
     node_from_user: Vec<u32>,
@@ -146,6 +148,7 @@ impl Body {
             anchors: Vec::new(),
             idle: Vec::new(),
             cut_sides: Vec::new(),
+            has_rigid_interface: false,
             ties: Ties::default(),
             platens: Vec::new(),
             volumes: cell_order.par_iter().enumerate().map(volume).collect(),
@@ -187,6 +190,11 @@ impl Body {
     /// Whether the cells are lines.
     pub fn is_frame(&self) -> bool {
         self.mesh.dimension() == 1
+    }
+
+    /// Whether its stiffness depends on its stress, so that it may buckle.
+    pub fn is_turning(&self) -> bool {
+        self.parts.iter().any(|part| part.is_turning)
     }
 
     pub fn can_crack(&self) -> bool {

@@ -21,6 +21,10 @@ pub(crate) struct Part {
     pub link_law: LinkLaw,
     pub scatter: Option<Scatter>,
     pub material: String,
+    /// Whether it is a solid with a law at its Gauss points.
+    pub has_law: bool,
+    /// Whether that solid follows large rotations.
+    pub is_turning: bool,
     /// Whether a component stands in for its cells, with their stiffness, stress and energy.
     pub is_taken_over: bool,
     /// The stage in which it joins the body, from 0.

@@ -10,6 +10,7 @@ mod family;
 mod group;
 mod interfaces;
 mod late_solids;
+mod law_solids;
 
 use std::io;
 
@@ -24,6 +25,7 @@ use crate::setup::loads::Grips;
 pub(crate) use family::{Answer, Family, Report, Staged};
 pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;
+pub(crate) use law_solids::LawSolids;
 
 /// What never changes of a component: the elements that it adds to the intact body.
 pub(crate) trait Blueprint: Send + Sync {

@@ -10,10 +10,16 @@ use snapback_materials::{SofteningCurve, Unloading};
 pub(crate) struct Material {
     /// The law of the bulk, or of an interface.
     pub law: BulkLaw,
-    /// Young's modulus, above 0.
+    /// Young's modulus, above 0. With fibres, that along them.
     pub young: Option<f64>,
-    /// Poisson's ratio, above -1 and below 0.5.
+    /// Poisson's ratio, above -1 and below 0.5. With fibres, the contraction across them per stretch along them.
     pub poisson: Option<f64>,
+    /// With fibres: Young's modulus across them.
+    pub transverse_young: Option<f64>,
+    /// With fibres: Poisson's ratio in the plane across them.
+    pub transverse_poisson: Option<f64>,
+    /// With fibres: the shear modulus of planes that hold them.
+    pub shear_modulus: Option<f64>,
     /// Mass per volume. Needed for `gravity` and for stages in time.
     pub density: Option<f64>,
     /// How the material cracks. Without it, it never does.
@@ -46,6 +52,10 @@ pub(crate) struct Material {
 pub(crate) enum BulkLaw {
     /// Isotropic and linear, at small strain.
     Elastic,
+    /// Isotropic and linear in Green's strain, for large rotations.
+    SaintVenant,
+    /// Linear, and the same in all directions across the part's `fibre`.
+    TransverselyIsotropic,
     /// For interfaces: elastic up to the strength, then mixed-mode damage along the curve `softening`.
     Cohesive,
     /// For interfaces: mixed-mode damage that rises smoothly to the strength, and decays exponentially.

@@ -25,8 +25,10 @@ pub(crate) struct Part {
     pub modes: Option<Modes>,
     /// For bars: the area of the section.
     pub area: Option<f64>,
-    /// For bars: the measure of strain.
+    /// For solids and bars: the measure of strain. Default: "small", unless the law is "saint-venant".
     pub strain: Option<Strain>,
+    /// For solids of a material with fibres: how they lie.
+    pub fibre: Option<Fibre>,
     /// For beams: the section.
     pub section: Option<Section>,
     /// The stage, counted from 1, at whose start the part joins the body free of stress. Default: 1.
@@ -75,10 +77,27 @@ pub(crate) enum Modes {
     Uncoupled,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Strain {
+    /// Strains and rotations are small.
     Small,
+    /// Green's strain, with which rotations may be large.
+    Green,
+}
+
+/// The direction of fibres in the undeformed body.
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Fibre {
+    /// A vector along them. With `along`, they are as near to it as the faces allow.
+    pub direction: Option<Vec<f64>>,
+    /// A point that they run round.
+    pub about: Option<Vec<f64>>,
+    /// A set of faces. They are parallel to the nearest one.
+    pub along: Option<String>,
+    /// In 3d, with `about` or `along`: a vector that they are at right angles to.
+    pub axis: Option<Vec<f64>>,
 }
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]

@@ -74,6 +74,11 @@ pub(crate) trait Equations: Send {
         false
     }
 
+    /// The number of negative eigenvalues of the tangent, which must be symmetric, if this form can tell.
+    fn unstable_modes(&mut self, _terms: Terms) -> Option<usize> {
+        None
+    }
+
     /// Whether these are the equations of the zone alone.
     fn is_condensed(&self) -> bool {
         false

@@ -70,39 +70,23 @@ impl Equations for Whole {
     }
 
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
-        let (Terms { body, drive, .. }, reuse) = (terms, self.reuse);
+        let (drive, reuse) = (terms.drive, self.reuse);
         let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
         let solver = prepared(solver, intact, couplings, terms, reuse)?;
-        let mut column = vec![0.0; tangent.size()];
-        terms.profile.time(Phase::Assembly, || {
-            if reuse {
-                tangent.copy_from(&intact.matrix);
-            } else {
-                tangent.clear();
-                assemble(body, &intact.assembler, tangent);
-            }
-            terms.stiffness_changes(&mut |element, unknowns, matrix| match element {
-                Some(element) => intact.assembler.add(element, matrix, tangent),
-                None => {
-                    for (&row, entries) in unknowns.iter().zip(matrix.chunks(unknowns.len())) {
-                        let entries = unknowns.iter().zip(entries);
-                        entries.for_each(|(&column, &entry)| {
-                            tangent.add_entry(row as u32, column as u32, entry)
-                        });
-                    }
-                }
-            });
-            if drive.moves() {
-                tangent.multiply(&drive.motion, &mut column);
-            }
-            tangent.hold(&drive.loading.grips.held);
-        });
+        let mut column = assemble_tangent(terms, intact, tangent, reuse);
         drive.loaded.iter().for_each(|&unknown| column[unknown] -= drive.loading.forces[unknown]);
         drive.held.iter().for_each(|held| column[held.unknown] = 0.0);
         let border = Border { column: &column, row: &row.unknowns, corner: row.load_factor };
         rhs.load_factor =
             solver.solve_bordered(tangent, terms.symmetry(), border, &mut rhs.unknowns, rhs.load_factor)?;
         Ok(())
+    }
+
+    fn unstable_modes(&mut self, terms: Terms) -> Option<usize> {
+        let reuse = self.reuse;
+        let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
+        assemble_tangent(terms, intact, tangent, reuse);
+        prepared(solver, intact, couplings, terms, reuse).ok()?.count_negative_pivots(tangent).ok()?
     }
 
     fn displacement_gradient(&self, terms: Terms) -> Increment {
@@ -117,6 +101,34 @@ impl Equations for Whole {
         let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
         prepared(solver, intact, couplings, terms, true).map_err(io::Error::other)?.persist(tangent, archive)
     }
+}
+
+/// Overwrites `tangent`, and returns the forces with which it resists the prescribed motion.
+fn assemble_tangent(terms: Terms, intact: &Stiffness, tangent: &mut Matrix, reuse: bool) -> Vec<f64> {
+    let Terms { body, drive, .. } = terms;
+    let mut column = vec![0.0; tangent.size()];
+    terms.profile.time(Phase::Assembly, || {
+        if reuse {
+            tangent.copy_from(&intact.matrix);
+        } else {
+            tangent.clear();
+            assemble(body, &intact.assembler, tangent);
+        }
+        terms.stiffness_changes(&mut |element, unknowns, matrix| match element {
+            Some(element) => intact.assembler.add(element, matrix, tangent),
+            None => {
+                for (&row, entries) in unknowns.iter().zip(matrix.chunks(unknowns.len())) {
+                    let entries = unknowns.iter().zip(entries);
+                    entries.for_each(|(&column, &entry)| tangent.add_entry(row as u32, column as u32, entry));
+                }
+            }
+        });
+        if drive.moves() {
+            tangent.multiply(&drive.motion, &mut column);
+        }
+        tangent.hold(&drive.loading.grips.held);
+    });
+    column
 }
 
 fn prepared<'a>(

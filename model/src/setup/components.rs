@@ -10,7 +10,7 @@ pub(crate) fn add_components(body: &mut Body) {
     let mut blueprints: Vec<Box<dyn Blueprint>> = Vec::new();
     for block in &body.blocks {
         let (cells, first_stage) = (block.cells.clone(), body.parts[block.part].first_stage);
-        if first_stage > 0 {
+        if first_stage > 0 && !body.parts[block.part].has_law {
             blueprints.push(Box::new(Staged { family: LateSolids { cells }, first_stage }));
         }
     }

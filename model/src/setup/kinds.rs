@@ -4,6 +4,7 @@ use snapback_elements::{Section, Solid};
 use snapback_materials::tensor::Vector;
 use snapback_materials::{LinkLaw, Plane, Unloading, positive};
 
+use super::law_solids::{has_law, is_turning};
 use super::materials::{Material, at};
 use super::vector;
 use crate::body::{Kind, Part};
@@ -20,6 +21,7 @@ pub(super) fn part(
     space: Space,
 ) -> Result<Part, InputError> {
     refuse_misplaced(key, given, space)?;
+    let has_law = has_law(key, given, material.given)?;
     let needs =
         |name: &str, example: &str| key.at(name).error(format!("a {} needs {example}", given.element.name()));
     let mut thickness = positive("thickness", given.thickness.unwrap_or(1.0)).map_err(at(key))?;
@@ -36,8 +38,10 @@ pub(super) fn part(
             (Kind::Lattice { link, mass: given.mass.unwrap_or_default(), is_plane_strain }, unloading)
         }
         Element::Interface => unreachable!("an interface has no cells"),
+        Element::Bar if given.strain == Some(Strain::Green) => {
+            return Err(key.at("strain").error("a bar has only small strain; remove `strain`"));
+        }
         Element::Bar => {
-            let (None | Some(Strain::Small)) = given.strain;
             thickness =
                 positive("area", given.area.ok_or_else(|| needs("area", "its `area`"))?).map_err(at(key))?;
             (Kind::Bar, Unloading::Secant)
@@ -65,7 +69,9 @@ pub(super) fn part(
         },
         scatter: material.scatter(),
         material: given.material.clone(),
-        is_taken_over: first_stage > 0,
+        has_law,
+        is_turning: is_turning(given, material.given.law),
+        is_taken_over: has_law || first_stage > 0,
         first_stage,
     })
 }
@@ -79,7 +85,8 @@ pub(super) fn refuse_misplaced(key: &Key, given: &description::Part, space: Spac
         ("mass", given.mass.is_some(), &[Lattice]),
         ("modes", given.modes.is_some(), &[Lattice, Beam]),
         ("area", given.area.is_some(), &[Bar]),
-        ("strain", given.strain.is_some(), &[Bar]),
+        ("strain", given.strain.is_some(), &[Solid, Bar]),
+        ("fibre", given.fibre.is_some(), &[Solid]),
         ("section", given.section.is_some(), &[Beam]),
         ("from_stage", given.from_stage.is_some(), &[Solid, Interface]),
     ];

@@ -7,12 +7,16 @@ use crate::error::{InputError, Key};
 type Rule<'a> = (&'a str, bool, &'a dyn Fn(BulkLaw) -> bool, bool);
 
 pub(super) fn check_keys(key: &Key, given: &Material) -> Result<(), InputError> {
-    use BulkLaw::{Cohesive, Contact, ElasticInterface, ExponentialCohesive};
+    use BulkLaw::{Cohesive, Contact, ElasticInterface, ExponentialCohesive, TransverselyIsotropic};
     let of_cells = |law: BulkLaw| !law.is_of_interfaces();
     let breaks = |law| matches!(law, Cohesive | ExponentialCohesive);
+    let has_fibres = |law| law == TransverselyIsotropic;
     let rules: &[Rule] = &[
         ("young", given.young.is_some(), &of_cells, true),
         ("poisson", given.poisson.is_some(), &of_cells, true),
+        ("transverse_young", given.transverse_young.is_some(), &has_fibres, true),
+        ("transverse_poisson", given.transverse_poisson.is_some(), &has_fibres, true),
+        ("shear_modulus", given.shear_modulus.is_some(), &has_fibres, true),
         ("density", given.density.is_some(), &of_cells, false),
         ("crack", given.crack.is_some(), &|law| law == BulkLaw::Elastic, false),
         ("strength", given.strength.is_some(), &breaks, given.points.is_none()),

@@ -6,6 +6,7 @@ use snapback_materials::{Elastic, LinkLaw, ParameterError, Softening, Unloading,
 
 use super::interfaces::check_material;
 use super::law_keys::check_keys;
+use super::law_solids::ply;
 use crate::description::{self, Crack, Description, Element, Mode, Modes, Scatter, Tracking};
 use crate::error::{InputError, Key, suggest};
 
@@ -18,6 +19,7 @@ const LARGEST_DEVIATION: f64 = 0.3;
 /// A material whose numbers have been checked.
 pub(super) struct Material<'a> {
     key: Key,
+    pub given: &'a description::Material,
     pub elastic: Elastic,
     pub density: Option<f64>,
     crack: Option<(&'a Crack, Softening)>,
@@ -25,6 +27,14 @@ pub(super) struct Material<'a> {
 
 pub(super) fn at(key: &Key) -> impl Fn(ParameterError) -> InputError {
     move |error| key.at(error.name).error(error.to_string())
+}
+
+/// With fibres it is the stiffness across them, which serves only as a scale.
+fn isotropic(given: &description::Material) -> Result<Elastic, ParameterError> {
+    match given.transverse_young {
+        Some(young) => ply(given).and(Elastic::new(young, 0.0)),
+        None => Elastic::new(given.young.unwrap_or(0.0), given.poisson.unwrap_or(0.0)),
+    }
 }
 
 /// Checks every material, and returns those of cells.
@@ -81,8 +91,8 @@ impl<'a> Material<'a> {
             Ok((crack, super::softening::softening(crack, &key)?))
         };
         Ok(Self {
-            elastic: Elastic::new(given.young.unwrap_or(0.0), given.poisson.unwrap_or(0.0))
-                .map_err(at(&key))?,
+            given,
+            elastic: isotropic(given).map_err(at(&key))?,
             density: given
                 .density
                 .map(|density| positive("density", density))

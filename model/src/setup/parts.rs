@@ -7,7 +7,9 @@ use super::cells::check_cells;
 use super::components::add_components;
 use super::interfaces::{Cut, add_interfaces, cut_sides};
 use super::kinds::part;
+use super::law_solids::law_solids;
 use super::materials::{cell_materials, find_material};
+use super::regions::Regions;
 use super::sets::Sets;
 use crate::body::{Body, Part, SOLID_SHAPES};
 use crate::description::{Description, Element};
@@ -97,6 +99,8 @@ pub(crate) fn build_body(
         body.network = Some(Network::new(&body)?);
     }
     add_components(&mut body);
+    let solids = law_solids(&Regions { user: mesh, sets, body: &body }, description)?;
+    body.blueprints.extend(solids);
     add_interfaces(&mut body, cuts, description)?;
     Ok(body)
 }

@@ -133,7 +133,9 @@ impl<'m> State<'m> {
         let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
 
         let terms = self.terms(drive);
-        let zone = if self.model.reuse { Zone::new(terms, elastic, intact)? } else { None };
+        // Only the equations of the whole body can tell whether it is stable.
+        let may_condense = !terms.body.is_turning() && !terms.body.has_rigid_interface;
+        let zone = if self.model.reuse && may_condense { Zone::new(terms, elastic, intact)? } else { None };
         let equations: Box<dyn Equations> = match zone {
             Some(zone) => Box::new(zone),
             None => Box::new(Whole::new(terms, self.model.reuse)),

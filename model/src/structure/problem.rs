@@ -59,6 +59,14 @@ impl Problem for Structure<'_> {
         gradient
     }
 
+    fn may_buckle(&self) -> bool {
+        self.state.model.body.is_turning() && self.state.cracks.is_symmetric()
+    }
+
+    fn unstable_modes(&mut self) -> Option<usize> {
+        self.equations.unstable_modes(self.state.terms(&self.drive))
+    }
+
     fn least_scale(&self) -> Response {
         self.state.ledger.least_scale(self.scales.slope)
     }

@@ -14,6 +14,7 @@ use crate::body::{Body, Leaders, Ties};
 use crate::description::{Constraint, Dof};
 use crate::error::{InputError, Key};
 pub(crate) use platen::Platen;
+pub(super) use tie::nearest_on_face;
 
 /// A weight below this is round-off, and would only couple unknowns that have nothing to do with each other.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-9;

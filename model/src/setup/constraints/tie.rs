@@ -90,12 +90,26 @@ fn nearest<'a>(body: &Body, targets: &'a [Target], point: &Vector) -> Option<(&'
 
 /// The gap to the nearest point of a target, and the weights of the nodes there.
 fn project(body: &Body, target: &Target, point: &Vector) -> (f64, Vec<f64>) {
-    let is_triangle = matches!(target.shape, Shape::Tri3 | Shape::Tri6);
+    let Foot { gap, at, .. } = nearest_on_face(body, target.shape, &target.nodes, point);
+    (gap, target.shape.functions([at.x, at.y, 0.0]).map(|(value, _)| value).collect())
+}
+
+/// The point of a face that is nearest to another.
+pub(crate) struct Foot {
+    pub gap: f64,
+    at: Vector2<f64>,
+    /// Along the axes of the reference face.
+    pub tangents: Matrix3x2<f64>,
+}
+
+pub(crate) fn nearest_on_face(body: &Body, shape: Shape, nodes: &[u32], point: &Vector) -> Foot {
+    let is_triangle = matches!(shape, Shape::Tri3 | Shape::Tri6);
     let locate = |at: &Vector2<f64>| {
         let (mut gap, mut tangents) = (*point, Matrix3x2::zeros());
-        for (&node, (value, slope)) in target.nodes.iter().zip(target.shape.functions([at.x, at.y, 0.0])) {
+        for (&node, (value, slope)) in nodes.iter().zip(shape.functions([at.x, at.y, 0.0])) {
             gap -= value * body.point(node);
-            tangents += (body.point(node) - target.centre) * Vector2::new(slope[0], slope[1]).transpose();
+            tangents +=
+                (body.point(node) - body.point(nodes[0])) * Vector2::new(slope[0], slope[1]).transpose();
         }
         (gap, tangents)
     };
@@ -103,12 +117,13 @@ fn project(body: &Body, target: &Target, point: &Vector) -> (f64, Vec<f64>) {
     for _ in 0..PROJECTION_ITERATIONS {
         let (gap, tangents) = locate(&at);
         let mut metric: Matrix2<f64> = tangents.transpose() * tangents;
-        (target.shape.dimension()..2).for_each(|unused| metric[(unused, unused)] = 1.0);
+        (shape.dimension()..2).for_each(|unused| metric[(unused, unused)] = 1.0);
         at += metric.try_inverse().unwrap_or_default() * tangents.transpose() * gap;
         at = at.map(|along| along.clamp(if is_triangle { 0.0 } else { -1.0 }, 1.0));
         if is_triangle {
             at /= at.sum().max(1.0);
         }
     }
-    (locate(&at).0.norm(), target.shape.functions([at.x, at.y, 0.0]).map(|(value, _)| value).collect())
+    let (gap, tangents) = locate(&at);
+    Foot { gap: gap.norm(), at, tangents }
 }

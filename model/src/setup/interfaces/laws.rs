@@ -1,7 +1,8 @@
 //! The laws that a material gives to interfaces.
 
 use snapback_materials::{
-    ContactInterface, DamageInterface, ElasticInterface, ExponentialInterface, SofteningCurve, positive,
+    ContactInterface, DamageInterface, ElasticInterface, ExponentialInterface, InterfaceLaw, SofteningCurve,
+    positive,
 };
 
 use crate::description::{BulkLaw, Material};
@@ -14,6 +15,17 @@ pub(super) enum Law {
     Contact(ContactInterface),
     Damage(DamageInterface),
     Exponential(ExponentialInterface),
+}
+
+impl Law {
+    pub fn stiffness(&self) -> [f64; 2] {
+        match self {
+            Self::Elastic(law) => law.stiffness(),
+            Self::Contact(law) => law.stiffness(),
+            Self::Damage(law) => law.stiffness(),
+            Self::Exponential(law) => law.stiffness(),
+        }
+    }
 }
 
 /// `penalty` stands in for a stiffness that is left out.

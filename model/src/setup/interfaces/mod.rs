@@ -19,6 +19,8 @@ use laws::{Law, law};
 
 /// By default an interface is this many times as stiff as the layer of cells beside it.
 const PENALTY: f64 = 50.0;
+/// At this many times, condensing a slender beam onto the interface loses about a thousandth of its energy.
+const RIGID: f64 = 500.0;
 
 /// Checks the numbers of an interface's material, whether or not a part uses it.
 pub(super) fn check_material(name: &str, given: &description::Material) -> Result<(), InputError> {
@@ -55,7 +57,7 @@ pub(super) fn add_interfaces(
 /// One for each stage in which elements of the part join, and for each kind of motion that they follow.
 fn blueprints(
     key: &Key,
-    body: &Body,
+    body: &mut Body,
     given: &description::Part,
     cuts: &[&Cut],
     description: &Description,
@@ -83,7 +85,12 @@ fn blueprints(
                 earliest + 1
             )));
         }
-        let is_turning = false;
+        let is_turning = first.is_turning || second.is_turning;
+        if is_turning && first_stage > 0 {
+            return Err(key.at("from_stage").error(
+                "an interface beside a solid with large rotations cannot join later; use small strain, or let all join at once",
+            ));
+        }
         let facing: Vec<u32> = cut.facing.iter().filter_map(|&node| body.node_from_user(node)).collect();
         let thickness = thickness.unwrap_or(first.solid.thickness().min(second.solid.thickness()));
         let seam = Seam::new(body, sides[0], &facing, thickness, is_turning);
@@ -93,6 +100,8 @@ fn blueprints(
 
     let penalty = PENALTY * cuts.len() as f64 / compliance;
     let law = law(&given.material, material, penalty)?;
+    body.has_rigid_interface |=
+        law.stiffness().into_iter().any(|stiffness| stiffness > RIGID / PENALTY * penalty);
     let blueprint = |(group, seams)| match law {
         Law::Elastic(law) => staged(law, seams, group, &given.on),
         Law::Contact(law) => staged(law, seams, group, &given.on),
