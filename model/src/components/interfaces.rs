@@ -172,6 +172,7 @@ impl<L: InterfaceLaw> Family for Interfaces<L> {
             facet.damage += share * response.damage;
         }
         (facet.normal, facet.traction) = (normal.normalize().into(), traction.into());
-        Report { facets: vec![facet], ..Report::default() }
+        // A law may dissipate a little before its peak, which is no crack yet.
+        Report { facets: (facet.damage > 0.0).then_some(facet).into_iter().collect(), ..Report::default() }
     }
 }
