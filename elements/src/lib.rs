@@ -10,6 +10,7 @@ mod facet;
 mod geometry;
 mod interface;
 mod link;
+mod point_cracks;
 mod quadrature;
 mod solid;
 #[cfg(test)]
@@ -24,4 +25,5 @@ pub use geometry::{
 };
 pub use interface::{Interface, InterfacePoint};
 pub use link::{Facet, Freedoms, Link, NodeMotion, Section};
+pub use point_cracks::{PointCracks, PointCracksOutput, PointCracksTotals, PointSample};
 pub use solid::{Simplex, Solid, SolidSample};

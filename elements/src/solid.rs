@@ -167,7 +167,7 @@ impl Solid {
 }
 
 #[inline]
-fn strain(gradients: &[Vector], displacements: &[Vector]) -> Voigt {
+pub(crate) fn strain(gradients: &[Vector], displacements: &[Vector]) -> Voigt {
     gradients.iter().zip(displacements).map(|(gradient, moved)| symmetric_product(gradient, moved)).sum()
 }
 

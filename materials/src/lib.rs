@@ -9,6 +9,8 @@ mod elastic;
 mod interface;
 mod link;
 mod parameter;
+mod rankine;
+mod reinforcement;
 mod softening;
 mod stress;
 pub mod tensor;
@@ -27,5 +29,7 @@ pub use link::{
     LinkLaw, LinkResponse, LinkState, LinkStiffness, Reserve, Resultants, Springs, Unloaded, Unloading,
 };
 pub use parameter::{ParameterError, positive};
+pub use rankine::{Orientation, Rankine, RankineResponse, RankineState};
+pub use reinforcement::{AxialResponse, AxialState, Bond, Steel};
 pub use softening::{Softening, SofteningCurve, TableError};
 pub use stress::{Site, StressLaw, StressResponse, TransverselyIsotropic, respond_in};

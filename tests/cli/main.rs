@@ -23,6 +23,7 @@ mod mesh;
 mod mistakes;
 mod mutations;
 mod path;
+mod point_cracks;
 mod report;
 mod resume;
 mod reuse;

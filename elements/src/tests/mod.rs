@@ -4,6 +4,7 @@ mod continuum;
 mod crack;
 mod interface;
 mod link;
+mod point_cracks;
 mod solid;
 
 use proptest::prelude::*;

@@ -4,6 +4,7 @@ mod cohesive;
 mod elastic;
 mod interface;
 mod link;
+mod reinforcement;
 mod softening;
 mod stress;
 

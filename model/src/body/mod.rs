@@ -133,7 +133,8 @@ impl Body {
             mesh.cell_measure(cell as u32) * parts[cells[position as usize].1].solid.thickness()
         };
         let turns = parts.iter().any(|part| matches!(part.kind, Kind::Lattice { .. } | Kind::Beam { .. }));
-        let is_scattered = parts.iter().any(|part| part.crack.and(part.scatter).is_some());
+        let is_scattered =
+            parts.iter().any(|part| part.scatter.is_some() && matches!(part.kind, Kind::Solid));
         let cell_parts = cell_order.iter().map(|&position| cells[position as usize].1);
         Self {
             strengths: if is_scattered { strength_factors(&parts, cell_parts) } else { Vec::new() },
@@ -317,6 +318,13 @@ impl Body {
         } else {
             Simplex::new(&self.corners::<4>(cell as usize), thickness)
         }
+    }
+
+    /// Overwrites the row-major `matrix` with the elastic stiffness of a solid cell.
+    pub fn solid_stiffness(&self, cell: u32, matrix: &mut [f64]) {
+        with_geometry!(self.mesh.shape(cell), |G, N| {
+            self.part(cell).solid.stiffness::<G, N>(&self.corners(cell as usize), matrix);
+        });
     }
 
     /// Whether the nodes of an area or volume run the way of its reference cell; `None` if it is flat or folded.

@@ -2,7 +2,7 @@
 
 use snapback_elements::{CrackLaw, Section, Solid};
 use snapback_materials::tensor::Vector;
-use snapback_materials::{Elastic, LinkLaw};
+use snapback_materials::{Elastic, LinkLaw, Rankine};
 
 use crate::description::{LatticeLink, LatticeMass, Scatter};
 
@@ -17,6 +17,8 @@ pub(crate) struct Part {
     pub density: Option<f64>,
     /// For a solid.
     pub crack: Option<CrackLaw>,
+    /// For a solid with a crack at each quadrature point, instead of `crack`.
+    pub point_cracks: Option<Rankine>,
     /// For any other kind.
     pub link_law: LinkLaw,
     pub scatter: Option<Scatter>,

@@ -41,6 +41,16 @@ pub(crate) trait Family: Send + Sync + 'static {
         None
     }
 
+    /// The state of an element that wakes under this motion, which is that of a trial state.
+    fn on_waking(&self, _body: &Body, _element: usize, _motion: &[f64]) -> Self::State {
+        Self::State::default()
+    }
+
+    /// Why the run must end if an element has this state in equilibrium, with the cure.
+    fn objection(&self, _body: &Body, _element: usize, _state: &Self::State) -> Option<String> {
+        None
+    }
+
     /// Fills in `answer`, whose vectors have their sizes and are zero.
     fn respond(
         &self,

@@ -66,7 +66,7 @@ impl<'m, F: Family> Group<'m, F> {
             if *first_stage == 0 && family.at_rest(body, element, &still).is_some() {
                 group.sleepers.push(element);
             } else {
-                group.wake(element);
+                group.wake(element, F::State::default());
             }
         }
         group
@@ -82,14 +82,14 @@ impl<'m, F: Family> Group<'m, F> {
         matrix
     }
 
-    fn wake(&mut self, element: usize) {
+    fn wake(&mut self, element: usize, committed: F::State) {
         let unknowns: Vec<usize> = self.unknowns(element).collect();
         self.awake.push(Awake {
             element,
             origin: vec![0.0; unknowns.len()],
             unknowns,
             intact: self.intact(element),
-            committed: F::State::default(),
+            committed,
             committed_dissipation: 0.0,
             committed_damage: 0.0,
             trial: Answer::default(),
@@ -220,7 +220,9 @@ impl<F: Family> Component for Group<'_, F> {
         }
         for (element, (_, utilisation)) in std::mem::take(&mut self.sleepers).into_iter().zip(survey) {
             if utilisation >= WAKING {
-                self.wake(element);
+                let motion: Vec<f64> =
+                    self.unknowns(element).map(|unknown| view.displacements[unknown]).collect();
+                self.wake(element, self.family.on_waking(self.body, element, &motion));
             } else {
                 self.sleepers.push(element);
             }
@@ -229,6 +231,11 @@ impl<F: Family> Component for Group<'_, F> {
     }
 
     fn observe(&mut self, view: View) -> Result<Demand, Failure> {
+        let objection =
+            |awake: &Awake<F::State>| self.family.objection(self.body, awake.element, &awake.trial.state);
+        if let Some(objection) = self.awake.iter().find_map(objection) {
+            return Err(Failure::Fatal(objection));
+        }
         let survey = self.survey(view.displacements);
         self.sleepers_energy = survey.iter().fold(0.0, |sum, (energy, _)| sum + energy);
         let awake = self.awake.iter().map(|awake| awake.trial.utilisation);

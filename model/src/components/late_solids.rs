@@ -42,10 +42,7 @@ impl Family for LateSolids {
     }
 
     fn intact_stiffness(&self, body: &Body, element: usize, matrix: &mut [f64]) {
-        let cell = self.index(element);
-        with_geometry!(body.mesh.shape(cell), |G, N| {
-            body.part(cell).solid.stiffness::<G, N>(&body.corners(cell as usize), matrix);
-        });
+        body.solid_stiffness(self.index(element), matrix);
     }
 
     fn can_fail(&self) -> bool {

@@ -11,6 +11,7 @@ mod group;
 mod interfaces;
 mod late_solids;
 mod law_solids;
+mod point_cracks;
 
 use std::io;
 
@@ -26,6 +27,7 @@ pub(crate) use family::{Answer, Family, Report, Staged};
 pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;
 pub(crate) use law_solids::LawSolids;
+pub(crate) use point_cracks::{POINT_CRACK_SHAPES, PointCrackCells};
 
 /// What never changes of a component: the elements that it adds to the intact body.
 pub(crate) trait Blueprint: Send + Sync {

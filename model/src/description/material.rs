@@ -2,7 +2,6 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use snapback_elements::CrackFormulation;
 use snapback_materials::{SofteningCurve, Unloading};
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -88,7 +87,7 @@ pub(crate) struct Crack {
     #[schemars(extend("type" = ["array", "string"]))]
     pub points: Option<Vec<[f64; 2]>>,
     /// For solids: how stress and traction are balanced. Default: "symmetric".
-    pub formulation: Option<CrackFormulation>,
+    pub formulation: Option<Formulation>,
     /// The strength in pure shear over that in tension. Default: 1.
     pub shear_ratio: Option<f64>,
     /// For solids: Coulomb's coefficient of the closed crack. Needs the unsymmetric formulation. Default: 0.
@@ -105,6 +104,21 @@ pub(crate) struct Crack {
     pub internal_friction: Option<f64>,
     /// For links: what happens to a jump when its load is taken off.
     pub unloading: Option<Unloading>,
+}
+
+/// How a solid holds a crack.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Formulation {
+    /// A jump in each cell, balanced by virtual work: conserves energy, and has a symmetric tangent.
+    #[default]
+    Symmetric,
+    /// A jump in each cell, balanced by traction continuity: exact under any uniform stress, so it can carry friction.
+    Unsymmetric,
+    /// A crack at each quadrature point, which stays across the largest principal stress.
+    Rotating,
+    /// A crack at each quadrature point, which keeps its first direction and carries no shear.
+    Fixed,
 }
 
 /// A way for a link to break other than in tension.

@@ -2,7 +2,7 @@
 
 use super::stages::Stage;
 use crate::body::Body;
-use crate::components::{Blueprint, LateSolids, Staged};
+use crate::components::{Blueprint, LateSolids, PointCrackCells, Staged};
 use crate::error::{InputError, Key};
 
 /// Gives the body the blueprint of everything that is not a linear solid with default cracks.
@@ -10,7 +10,9 @@ pub(crate) fn add_components(body: &mut Body) {
     let mut blueprints: Vec<Box<dyn Blueprint>> = Vec::new();
     for block in &body.blocks {
         let (cells, first_stage) = (block.cells.clone(), body.parts[block.part].first_stage);
-        if first_stage > 0 && !body.parts[block.part].has_law {
+        if let Some(law) = body.parts[block.part].point_cracks {
+            blueprints.push(Box::new(Staged { family: PointCrackCells { cells, law }, first_stage }));
+        } else if first_stage > 0 && !body.parts[block.part].has_law {
             blueprints.push(Box::new(Staged { family: LateSolids { cells }, first_stage }));
         }
     }

@@ -55,8 +55,10 @@ pub(super) fn part(
     };
     let is_solid = given.element == Element::Solid;
     let first_stage = given.from_stage.map_or(0, |stage| stage.saturating_sub(1));
+    let point_cracks = material.point_law(given.plane, space.dimension()).filter(|_| is_solid);
     Ok(Part {
         kind,
+        point_cracks,
         solid: Solid::new(material.elastic.moduli(given.plane), thickness),
         elastic: material.elastic,
         young: material.elastic.young(),
@@ -71,7 +73,7 @@ pub(super) fn part(
         material: given.material.clone(),
         has_law,
         is_turning: is_turning(given, material.given.law),
-        is_taken_over: has_law || first_stage > 0,
+        is_taken_over: has_law || first_stage > 0 || point_cracks.is_some(),
         first_stage,
     })
 }

@@ -2,12 +2,14 @@
 
 use indexmap::IndexMap;
 use snapback_elements::{CrackFormulation, CrackLaw};
-use snapback_materials::{Elastic, LinkLaw, ParameterError, Softening, Unloading, positive};
+use snapback_materials::{
+    Elastic, LinkLaw, Orientation, ParameterError, Plane, Rankine, Softening, Unloading, positive,
+};
 
 use super::interfaces::check_material;
 use super::law_keys::check_keys;
 use super::law_solids::ply;
-use crate::description::{self, Crack, Description, Element, Mode, Modes, Scatter, Tracking};
+use crate::description::{self, Crack, Description, Element, Formulation, Mode, Modes, Scatter, Tracking};
 use crate::error::{InputError, Key, suggest};
 
 /// With this the first link gives way in compression at 4.8 times the tensile strength, and a lattice as tough as
@@ -111,6 +113,17 @@ impl<'a> Material<'a> {
         self.crack.and_then(|(given, _)| given.scatter)
     }
 
+    /// The law of a solid with a crack at each quadrature point.
+    pub fn point_law(&self, plane: Option<Plane>, dimension: usize) -> Option<Rankine> {
+        let (given, softening) = self.crack?;
+        let orientation = match given.formulation? {
+            Formulation::Rotating => Orientation::Rotating,
+            Formulation::Fixed => Orientation::Fixed,
+            _ => return None,
+        };
+        Some(Rankine::new(softening, orientation, self.elastic.moduli(plane), dimension))
+    }
+
     /// The law of cracks in a solid.
     pub fn crack_law(&self) -> Result<Option<CrackLaw>, InputError> {
         let Some((given, softening)) = self.crack else { return Ok(None) };
@@ -123,7 +136,19 @@ impl<'a> Material<'a> {
                 ("unloading", given.unloading.is_some()),
             ],
         )?;
-        let (key, formulation) = (self.key.at("crack"), given.formulation.unwrap_or_default());
+        let key = self.key.at("crack");
+        let formulation = match given.formulation.unwrap_or_default() {
+            Formulation::Symmetric => CrackFormulation::Symmetric,
+            Formulation::Unsymmetric => CrackFormulation::Unsymmetric,
+            Formulation::Rotating | Formulation::Fixed => {
+                let keys = [
+                    ("shear_ratio", given.shear_ratio.is_some()),
+                    ("friction", given.friction.is_some()),
+                    ("tracking", given.tracking.is_some()),
+                ];
+                return self.refuse("cracks at quadrature points", keys).map(|()| None);
+            }
+        };
         let friction = given.friction.unwrap_or(0.0);
         if friction > 0.0 && formulation != CrackFormulation::Unsymmetric {
             return Err(key.at("friction").error(

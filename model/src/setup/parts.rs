@@ -12,6 +12,7 @@ use super::materials::{cell_materials, find_material};
 use super::regions::Regions;
 use super::sets::Sets;
 use crate::body::{Body, Part, SOLID_SHAPES};
+use crate::components::POINT_CRACK_SHAPES;
 use crate::description::{Description, Element};
 use crate::error::{InputError, Key, show_point};
 use crate::network::Network;
@@ -149,6 +150,13 @@ fn check_shape(key: &Key, mesh: &Mesh, cell: u32, element: Element, part: &Part)
         return refuse(format!(
             "which a {name} cannot take; mesh this part with {simplex}{}",
             gmsh_cure(shape)
+        ));
+    }
+    if part.point_cracks.is_some() && !POINT_CRACK_SHAPES.contains(&shape) {
+        return refuse(format!(
+            "which cannot have a crack at each point; mesh this part with {}, or remove `crack` from the material `{}`",
+            POINT_CRACK_SHAPES.map(Shape::name).join(", "),
+            part.material
         ));
     }
     if part.crack.is_some() && !matches!(shape, Shape::Tri3 | Shape::Tet4) {
