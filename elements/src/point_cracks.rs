@@ -5,7 +5,7 @@
 //! The cell gives the law the mean gradient of the shape functions on one side, equation 37.
 //!
 //! The paper leaves three cases open. A node in the plane counts half. A gradient is turned to within 45° of its
-//! normal, beyond which a fixed crack has no unique opening. And it keeps a least length, which only a badly
+//! normal, beyond which the openings may not be unique. And it keeps a least length, which only a badly
 //! distorted cell needs.
 
 use snapback_materials::tensor::{Vector, Voigt, symmetric_product, traction};

@@ -28,6 +28,6 @@ mod structure;
 pub use description::Description;
 pub use error::{InputError, Key, RunError, suggest};
 pub use model::Model;
-pub use results::{CrackFacet, Energy, Event, Fields, Size, Step};
+pub use results::{BarPiece, CrackFacet, Energy, Event, Fields, Size, Step};
 pub use simulation::Simulation;
 pub use snapback_materials::Softening;

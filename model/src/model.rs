@@ -8,6 +8,7 @@ use crate::description::{Description, Scheme};
 use crate::dynamics::limit_steps;
 use crate::error::{InputError, Key, RunError};
 use crate::results::Size;
+use crate::setup::bars::{add_bars, check_parts};
 use crate::setup::constraints::add_constraints;
 use crate::setup::interfaces::cut_mesh;
 use crate::setup::monitors::Monitor;
@@ -36,11 +37,13 @@ impl Model {
     /// Checks everything that can be checked without a factorisation.
     pub fn new(mesh: Mesh, description: &Description) -> Result<Self, InputError> {
         check_space(&mesh, description)?;
+        check_parts(&mesh, description)?;
         let mut sets = Sets::new(&mesh, &description.sets, description.space.dimension())?;
         let (split, cuts) = cut_mesh(&mesh, &mut sets, description)?;
         let user = split.as_ref().unwrap_or(&mesh);
         let mut body = build_body(user, &sets, &cuts, description)?;
         add_constraints(user, &sets, &description.constraints, &mut body)?;
+        add_bars(user, &sets, description, &mut body)?;
         let regions = Regions { user, sets: &sets, body: &body };
         let monitors = description
             .monitors
@@ -96,6 +99,11 @@ impl Model {
     /// Whether any part has a material that can crack.
     pub fn can_crack(&self) -> bool {
         self.body.can_crack()
+    }
+
+    /// Whether the solid has bars inside it.
+    pub fn has_bars(&self) -> bool {
+        self.body.bar_piece_count > 0
     }
 
     /// Whether any stage is in time.

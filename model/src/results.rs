@@ -111,6 +111,28 @@ pub struct Fields {
     pub dissipation: Vec<f64>,
     /// The pieces of crack that have opened so far.
     pub facets: Vec<CrackFacet>,
+    /// The pieces of the bars inside a solid, each bar from its start to its end.
+    pub bars: Vec<BarPiece>,
+}
+
+/// A straight piece of a bar inside a solid.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct BarPiece {
+    /// Its ends, undeformed.
+    pub points: [[f64; 3]; 2],
+    /// The displacement of the bar at each end.
+    pub displacement: [[f64; 3]; 2],
+    /// The axial force, positive in tension.
+    pub force: f64,
+    /// That over the area.
+    pub stress: f64,
+    /// The strain that unloading would leave.
+    pub plastic_strain: f64,
+    /// At each end, how far the bar has slid through the solid, towards its own end.
+    pub slip: [f64; 2],
+    /// The shear stress of the bond at each end, with the sign of the slip.
+    pub bond_stress: [f64; 2],
 }
 
 /// The piece of a crack inside one cell, or the facet or section of a link that has softened.

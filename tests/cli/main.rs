@@ -24,6 +24,7 @@ mod mistakes;
 mod mutations;
 mod path;
 mod point_cracks;
+mod reinforcement;
 mod report;
 mod resume;
 mod reuse;

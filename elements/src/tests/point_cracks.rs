@@ -114,8 +114,8 @@ proptest! {
     }
 
     #[test]
-    fn a_rotating_crack_stores_or_dissipates_all_work(noise in vectors(0.4), path in [vectors(0.004), vectors(0.01)]) {
-        let cell = Cell::<4>::new::<Quad4>(SofteningCurve::Exponential, Orientation::Rotating, &noise);
+    fn all_work_is_stored_or_dissipated(way in 0..2usize, noise in vectors(0.4), path in [vectors(0.004), vectors(0.01)]) {
+        let cell = Cell::<4>::new::<Quad4>(SofteningCurve::Exponential, ORIENTATIONS[way], &noise);
         let (mut from, mut work) = ([Vector::zeros(); 4], 0.0);
         let mut last = cell.respond::<Quad4>(&[], from, Update::Consistent);
         for to in path {

@@ -18,7 +18,8 @@ pub struct Exported {
     pub steps: usize,
 }
 
-const SOURCES: [&str; 3] = [ResultsFolder::FIELDS, ResultsFolder::CRACKS, ResultsFolder::VORONOI];
+const SOURCES: [&str; 4] =
+    [ResultsFolder::FIELDS, ResultsFolder::CRACKS, ResultsFolder::VORONOI, ResultsFolder::BARS];
 
 /// Converts the field files of `folder` into `out`. With `overwrite`, an earlier export there is removed first.
 pub fn export(folder: &Path, out: &Path, overwrite: bool) -> Result<Vec<Exported>, ResultsError> {

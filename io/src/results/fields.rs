@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
 use serde::{Deserialize, Serialize};
-use snapback_model::{CrackFacet, Fields, Model};
+use snapback_model::{BarPiece, CrackFacet, Fields, Model};
 
 use super::ResultsFolder;
 use crate::WriteError;
@@ -58,7 +58,12 @@ pub(super) struct FieldWriter {
 impl FieldWriter {
     /// Goes on from the bookmarks, and starts the files that have none.
     pub fn start(folder: &Path, model: &Model, bookmarks: Bookmarks) -> Result<Self, WriteError> {
-        let files = Files { folder: folder.to_owned(), bookmarks, can_crack: model.can_crack() };
+        let files = Files {
+            folder: folder.to_owned(),
+            bookmarks,
+            can_crack: model.can_crack(),
+            has_bars: model.has_bars(),
+        };
         let (grid, cells) = (Grid::from_mesh(model.mesh(), model.result_cells()), voronoi_cells(model));
         let (sender, tasks) = sync_channel(WAITING_STEPS);
         let thread =
@@ -112,6 +117,7 @@ struct Files {
     folder: PathBuf,
     bookmarks: Bookmarks,
     can_crack: bool,
+    has_bars: bool,
 }
 
 /// The cells of a lattice, and the node of each.
@@ -139,6 +145,9 @@ impl Files {
         if self.can_crack {
             files.push(self.open(ResultsFolder::CRACKS, None)?);
         }
+        if self.has_bars {
+            files.push(self.open(ResultsFolder::BARS, None)?);
+        }
         if !nodes.is_empty() {
             files.push(self.open(ResultsFolder::VORONOI, Some(cells))?);
         }
@@ -151,6 +160,9 @@ impl Files {
                     }
                     (Task::Frame(time, fields), ResultsFolder::CRACKS) => {
                         append_cracks(series, *time, &fields.facets)
+                    }
+                    (Task::Frame(time, fields), ResultsFolder::BARS) => {
+                        append_bars(series, *time, &fields.bars)
                     }
                     (Task::Frame(time, fields), _) => append_cells(series, *time, fields, &nodes),
                     (Task::Mark { sync, .. }, name) => {
@@ -206,6 +218,28 @@ fn append_body(series: &mut Series, time: f64, fields: &Fields, can_crack: bool)
 fn append_cells(series: &mut Series, time: f64, fields: &Fields, nodes: &[u32]) -> io::Result<()> {
     let displacement: Vec<[f64; 3]> = nodes.iter().map(|&node| fields.displacement[node as usize]).collect();
     series.append(time, &[], &[Field::vectors("displacement", &displacement)])
+}
+
+fn append_bars(series: &mut Series, time: f64, pieces: &[BarPiece]) -> io::Result<()> {
+    let mut grid = Grid::default();
+    pieces.iter().for_each(|piece| grid.add_polygon(&piece.points));
+    series.set_grid(grid)?;
+    let at_ends = |values: fn(&BarPiece) -> [f64; 2]| pieces.iter().flat_map(values).collect::<Vec<_>>();
+    let each = |value: fn(&BarPiece) -> f64| pieces.iter().map(value).collect::<Vec<_>>();
+    let displacement: Vec<[f64; 3]> = pieces.iter().flat_map(|piece| piece.displacement).collect();
+    series.append(
+        time,
+        &[
+            Field::vectors("displacement", &displacement),
+            Field::scalars("slip", &at_ends(|piece| piece.slip)),
+            Field::scalars("bond_stress", &at_ends(|piece| piece.bond_stress)),
+        ],
+        &[
+            Field::scalars("force", &each(|piece| piece.force)),
+            Field::scalars("stress", &each(|piece| piece.stress)),
+            Field::scalars("plastic_strain", &each(|piece| piece.plastic_strain)),
+        ],
+    )
 }
 
 fn append_cracks(series: &mut Series, time: f64, facets: &[CrackFacet]) -> io::Result<()> {

@@ -60,6 +60,8 @@ impl ResultsFolder {
     pub const CRACKS: &str = "cracks.vtkhdf";
     /// The cells of a lattice.
     pub const VORONOI: &str = "voronoi.vtkhdf";
+    /// The bars inside a solid.
+    pub const BARS: &str = "bars.vtkhdf";
     /// How the run ended.
     pub const SUMMARY: &str = "summary.json";
     /// The phases of a profiled run.
@@ -70,14 +72,15 @@ impl ResultsFolder {
     pub const MEASURED: &str = "measured.json";
     /// The latest checkpoint, and the one before it.
     pub const CHECKPOINTS: [&str; 2] = ["checkpoint.bin", "checkpoint.previous.bin"];
-    const SERIES: [&str; 3] = [Self::FIELDS, Self::CRACKS, Self::VORONOI];
+    const SERIES: [&str; 4] = [Self::FIELDS, Self::CRACKS, Self::VORONOI, Self::BARS];
     /// A file until it is complete.
     const PARTIAL: &str = ".snapback-partial";
-    const OWN_FILES: [&str; 8] = [
+    const OWN_FILES: [&str; 9] = [
         Self::HISTORY,
         Self::FIELDS,
         Self::CRACKS,
         Self::VORONOI,
+        Self::BARS,
         Self::SUMMARY,
         Self::TRACE,
         Self::REPORT,

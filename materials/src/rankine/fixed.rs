@@ -1,5 +1,9 @@
-//! The crack that keeps its normal. It slides until it carries no shear, which leaves one equation in its opening:
-//! the paper's 72, which holds in three dimensions too with the slide as a vector.
+//! The crack that keeps its normal. It slides until it carries no shear, which leaves one equation in its opening.
+//!
+//! The paper's equation 72 keeps the part of the gradient that lies along the crack. A slide then stretches the bulk
+//! along the crack, against no traction, and so makes energy from nothing: a tenth of the work at the peak of a notched
+//! beam, and ten times the work later. Here that part is left out. Its only other effect is a shear, which the slide
+//! takes up anyway.
 
 use super::{Rankine, RankineResponse, RankineState, TOLERANCE, tangent_slope};
 use crate::bracket::find_root;
@@ -7,12 +11,6 @@ use crate::cohesive::{LocalFailure, Update};
 use crate::tensor::{Moduli, Vector, Voigt, symmetric_product, traction};
 
 impl Rankine {
-    /// The fall of the normal traction per opening, while the crack slides freely.
-    pub(super) fn sliding_spring(&self, normal: &Vector, gradient: &Vector) -> f64 {
-        let ((lame, shear), across) = (self.lame(), gradient.dot(normal));
-        (lame + 2.0 * shear) * across - lame * (gradient - across * normal).norm_squared() / across
-    }
-
     /// Corrects an elastic `response`.
     pub(super) fn open_fixed(
         &self,
@@ -20,16 +18,16 @@ impl Rankine {
         update: Update,
         response: &mut RankineResponse,
     ) -> Result<(), LocalFailure> {
-        let (normal, gradient) = (Vector::from(committed.normal), Vector::from(committed.gradient));
-        let ((lame, shear), across) = (self.lame(), gradient.dot(&normal));
-        let (skew, spring) = (gradient - across * normal, self.sliding_spring(&normal, &gradient));
-        // The slide that relieves a stress of its shear, and the normal traction after it.
+        let ((lame, shear), normal) = (self.lame(), Vector::from(committed.normal));
+        let area = normal.dot(&Vector::from(committed.gradient));
+        let spring = (lame + 2.0 * shear) * area;
+        // The slide that relieves a stress of its shear, and the normal traction.
         let relieve = |stress: &Voigt| {
             let traction = traction(stress, &normal);
-            let slide = (traction - traction.dot(&normal) * normal) / (shear * across);
-            (slide, traction.dot(&normal) - lame * skew.dot(&slide))
+            ((traction - traction.dot(&normal) * normal) / (shear * area), traction.dot(&normal))
         };
-        let per_opening = normal - skew / across;
+        let strain_of =
+            |slide: Vector, opened: f64| symmetric_product(&(slide + opened * normal), &(area * normal));
 
         let (slide, tension) = relieve(&response.stress);
         let before = self.softening.point(committed.opening);
@@ -42,15 +40,13 @@ impl Rankine {
             opened = find_root(|by| Some(excess(by)), ends[0], ends[1], TOLERANCE * tension)
                 .ok_or(LocalFailure)?;
         }
-        let after = self.softening.point(committed.opening + opened);
-        let jump = slide + opened * per_opening;
-        let strain = symmetric_product(&jump, &gradient);
+        let (after, strain) = (self.softening.point(committed.opening + opened), strain_of(slide, opened));
         response.stress -= self.moduli * strain;
         response.state = RankineState {
             jump_strain: (Voigt::from(committed.jump_strain) + strain).into(),
             opening: committed.opening + opened,
-            slide: (Vector::from(committed.slide) + jump - opened * normal).into(),
-            dissipated: committed.dissipated + across * (after.work - before.work),
+            slide: (Vector::from(committed.slide) + slide).into(),
+            dissipated: committed.dissipated + area * (after.work - before.work),
             ..*committed
         };
 
@@ -58,13 +54,10 @@ impl Rankine {
         let slope = tangent_slope(&after, response.state.opening, update);
         for &component in self.components() {
             let (slide, tension) = relieve(&self.moduli.column(component).into());
-            let opened = if is_loading { tension / (spring + slope) } else { 0.0 };
-            let strain = symmetric_product(&(slide + opened * per_opening), &gradient);
-            change.set_column(component, &-(self.moduli * strain));
-            if is_loading {
-                response.dissipation_gradient[component] =
-                    across * after.traction * tension / (spring + after.slope);
-            }
+            let tension = if is_loading { tension } else { 0.0 };
+            change.set_column(component, &-(self.moduli * strain_of(slide, tension / (spring + slope))));
+            response.dissipation_gradient[component] =
+                area * after.traction * tension / (spring + after.slope);
         }
         response.moduli_change = Some(change);
         Ok(())

@@ -169,8 +169,8 @@ impl Rankine {
         let (normal, opened) = (found.spectrum.major_axis(), found.openings.trace());
         let gradient = split(&normal);
         if self.orientation == Orientation::Fixed {
-            brittleness =
-                brittleness.max(-self.softening.steepest_slope() / self.sliding_spring(&normal, &gradient));
+            let spring = (lame + 2.0 * shear) * normal.dot(&gradient);
+            brittleness = brittleness.max(-self.softening.steepest_slope() / spring);
         }
         response.state.brittleness = brittleness.max(committed.brittleness);
         if opened <= 0.0 {

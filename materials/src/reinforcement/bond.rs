@@ -70,11 +70,6 @@ impl Bond {
         })
     }
 
-    /// The stress per slip while it is elastic.
-    pub fn stiffness(&self) -> f64 {
-        self.stiffness
-    }
-
     /// Whether it can dissipate energy.
     pub fn can_fail(&self) -> bool {
         self.limit.is_finite()

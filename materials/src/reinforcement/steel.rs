@@ -27,9 +27,9 @@ impl Steel {
         })
     }
 
-    /// Young's modulus.
-    pub fn young(&self) -> f64 {
-        self.young
+    /// The same bar with no yield stress.
+    pub fn unyielding(&self) -> Self {
+        Self { yield_stress: f64::INFINITY, ..*self }
     }
 
     /// Whether it has a yield stress.

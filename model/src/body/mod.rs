@@ -4,6 +4,7 @@ mod part;
 mod sides;
 mod ties;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -94,6 +95,9 @@ pub(crate) struct Body {
     pub has_rigid_interface: bool,
     pub ties: Ties,
     pub platens: Vec<Platen>,
+    /// The spare nodes of the gripped ends of bars, by the name of their set.
+    pub bar_grips: BTreeMap<String, Vec<u32>>,
+    pub bar_piece_count: usize,
     node_from_user: Vec<u32>,
     cell_from_user: Vec<u32>,
 }
@@ -152,6 +156,8 @@ impl Body {
             has_rigid_interface: false,
             ties: Ties::default(),
             platens: Vec::new(),
+            bar_grips: BTreeMap::new(),
+            bar_piece_count: 0,
             volumes: cell_order.par_iter().enumerate().map(volume).collect(),
             adjacency: Adjacency::new(&mesh, &(0..cells.len() as u32).collect::<Vec<_>>()),
             dimension,

@@ -8,7 +8,7 @@ use snapback_materials::Update;
 use super::group::Group;
 use super::{Blueprint, Component};
 use crate::body::Body;
-use crate::results::CrackFacet;
+use crate::results::{CrackFacet, Fields};
 
 /// `motion` is always the values of the element's own unknowns, node by node, since it joined the body.
 pub(crate) trait Family: Send + Sync + 'static {
@@ -17,6 +17,8 @@ pub(crate) trait Family: Send + Sync + 'static {
 
     /// See [`Blueprint::name`].
     const NAME: &'static str;
+    /// Whether an element that begins to dissipate is news of a crack.
+    const CRACKS: bool = true;
 
     fn element_count(&self) -> usize;
 
@@ -71,6 +73,17 @@ pub(crate) trait Family: Send + Sync + 'static {
         motion: &[f64],
         displacements: &[f64],
     ) -> Report;
+
+    /// Adds an element that is neither a cell nor a crack to the results, given its motion and that of the whole body.
+    fn draw(
+        &self,
+        _body: &Body,
+        _element: usize,
+        _state: &Self::State,
+        _motions: [&[f64]; 2],
+        _fields: &mut Fields,
+    ) {
+    }
 }
 
 /// The response of one element.

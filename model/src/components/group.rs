@@ -267,14 +267,24 @@ impl<F: Family> Component for Group<'_, F> {
 
     fn fill_fields(&self, displacements: &[f64], fields: &mut CellFields) {
         for awake in &self.awake {
+            let share = f64::from(self.has_joined);
+            let motion: Vec<f64> = awake.motion(displacements).map(|moved| share * moved).collect();
+            self.family.draw(
+                self.body,
+                awake.element,
+                &awake.committed,
+                [&motion, displacements],
+                fields.fields,
+            );
             let Some(cell) = self.family.cell(awake.element) else { continue };
             let report = if self.has_joined { self.report(awake, displacements) } else { Report::default() };
             fields.set(cell, report.stress, report.opening, awake.committed_dissipation);
         }
         let new = F::State::default();
         for &element in &self.sleepers {
-            let Some(cell) = self.family.cell(element) else { continue };
             let motion: Vec<f64> = self.unknowns(element).map(|unknown| displacements[unknown]).collect();
+            self.family.draw(self.body, element, &new, [&motion, displacements], fields.fields);
+            let Some(cell) = self.family.cell(element) else { continue };
             fields.set(
                 cell,
                 self.family.report(self.body, element, &new, &motion, displacements).stress,
@@ -289,7 +299,7 @@ impl<F: Family> Component for Group<'_, F> {
     }
 
     fn news(&self) -> Vec<String> {
-        self.show_damaged(self.damaged.first())
+        self.show_damaged(self.damaged.first().filter(|_| F::CRACKS))
             .map(|place| format!("{place} began to fail"))
             .into_iter()
             .collect()

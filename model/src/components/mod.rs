@@ -6,6 +6,7 @@
 //!
 //! Most components are a [`Family`]: a fixed list of elements, each a pure function of its own nodes.
 
+mod bars;
 mod family;
 mod group;
 mod interfaces;
@@ -23,6 +24,7 @@ use crate::body::Body;
 use crate::crack_path::Piece;
 use crate::results::{CrackFacet, Fields};
 use crate::setup::loads::Grips;
+pub(crate) use bars::{Bars, Gauge, PieceOfBar};
 pub(crate) use family::{Answer, Family, Report, Staged};
 pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;

@@ -23,6 +23,10 @@ pub(crate) struct Material {
     pub density: Option<f64>,
     /// How the material cracks. Without it, it never does.
     pub crack: Option<Crack>,
+    /// For the law "elastic-plastic": the stress at which it begins to yield, above 0.
+    pub yield_stress: Option<f64>,
+    /// For the law "elastic-plastic": the rise of the yield stress per plastic strain. Default: 0.
+    pub hardening: Option<f64>,
     /// For cohesive interfaces: the strength in tension, above 0.
     pub strength: Option<f64>,
     /// For cohesive interfaces: the energy per area that opening takes, above 0.
@@ -55,6 +59,8 @@ pub(crate) enum BulkLaw {
     SaintVenant,
     /// Linear, and the same in all directions across the part's `fibre`.
     TransverselyIsotropic,
+    /// For bars inside solids: plastic, with linear kinematic hardening.
+    ElasticPlastic,
     /// For interfaces: elastic up to the strength, then mixed-mode damage along the curve `softening`.
     Cohesive,
     /// For interfaces: mixed-mode damage that rises smoothly to the strength, and decays exponentially.

@@ -1,5 +1,6 @@
 //! A model as its user states it: plain data that mirrors the model file, not yet checked.
 
+mod bar;
 mod constraint;
 mod material;
 mod monitor;
@@ -11,6 +12,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub(crate) use self::bar::*;
 pub(crate) use self::constraint::*;
 pub(crate) use self::material::*;
 pub(crate) use self::monitor::*;
@@ -137,6 +139,7 @@ impl Description {
             (Element::Lattice, Space::Plane) => 2.5e3,
             (Element::Lattice, _) => 11e3,
             (Element::Interface, _) => 0.0,
+            _ if part.through.is_some() => 0.0,
             (Element::Solid, Space::Plane) => 0.6e3,
             _ => 2.5e3,
         };

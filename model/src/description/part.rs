@@ -7,7 +7,9 @@ use snapback_materials::Plane;
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Part {
-    /// A set with cells of the body. For an interface: faces inside the body, or a flat box.
+    /// A set with cells of the body. For an interface: faces inside the body, or a flat box. For a bar inside
+    /// a solid: line cells, unless it has `through`.
+    #[serde(default)]
     pub on: String,
     /// What its cells are.
     pub element: Element,
@@ -29,6 +31,16 @@ pub(crate) struct Part {
     pub strain: Option<Strain>,
     /// For solids of a material with fibres: how they lie.
     pub fibre: Option<Fibre>,
+    /// For a bar inside a solid, instead of `on`: its two ends, with any corners between them.
+    pub through: Option<Vec<Vec<f64>>>,
+    /// For bars inside a solid: evenly spaced copies.
+    pub repeat: Option<super::Repeat>,
+    /// For bars inside a solid: lets them slip. Default: perfect bond.
+    pub bond: Option<super::Bond>,
+    /// With `bond`: the width of the surface that it acts on. Default: that of one round bar.
+    pub perimeter: Option<f64>,
+    /// With `bond`: what holds the start and the end of each bar. Default: both are "free".
+    pub ends: Option<[super::BarEnd; 2]>,
     /// For beams: the section.
     pub section: Option<Section>,
     /// The stage, counted from 1, at whose start the part joins the body free of stress. Default: 1.
@@ -42,7 +54,7 @@ pub(crate) enum Element {
     Solid,
     /// Links between the Voronoi cells of triangles or tetrahedra.
     Lattice,
-    /// A line that carries only axial force.
+    /// A line that carries only axial force: in a frame, or as reinforcement inside a solid.
     Bar,
     /// Timoshenko's beam.
     Beam,

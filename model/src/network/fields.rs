@@ -57,7 +57,16 @@ impl Joints<'_> {
         if body.freedoms.width() == body.dimension {
             rotation = Vec::new();
         }
-        Fields { displacement, rotation, velocity: Vec::new(), stress, crack_opening, dissipation, facets }
+        Fields {
+            displacement,
+            rotation,
+            velocity: Vec::new(),
+            stress,
+            crack_opening,
+            dissipation,
+            facets,
+            bars: Vec::new(),
+        }
     }
 
     /// The number of separate cracks.

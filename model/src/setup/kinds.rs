@@ -90,7 +90,7 @@ pub(super) fn refuse_misplaced(key: &Key, given: &description::Part, space: Spac
         ("strain", given.strain.is_some(), &[Solid, Bar]),
         ("fibre", given.fibre.is_some(), &[Solid]),
         ("section", given.section.is_some(), &[Beam]),
-        ("from_stage", given.from_stage.is_some(), &[Solid, Interface]),
+        ("from_stage", given.from_stage.is_some(), &[Solid, Interface, Bar]),
     ];
     for &(name, _, elements) in keys.iter().filter(|&&(_, is_given, _)| is_given) {
         if !elements.contains(&given.element) {

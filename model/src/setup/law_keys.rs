@@ -8,15 +8,18 @@ type Rule<'a> = (&'a str, bool, &'a dyn Fn(BulkLaw) -> bool, bool);
 
 pub(super) fn check_keys(key: &Key, given: &Material) -> Result<(), InputError> {
     use BulkLaw::{Cohesive, Contact, ElasticInterface, ExponentialCohesive, TransverselyIsotropic};
-    let of_cells = |law: BulkLaw| !law.is_of_interfaces();
+    let of_cells = |law: BulkLaw| !law.is_of_interfaces() && law != BulkLaw::ElasticPlastic;
+    let yields = |law| law == BulkLaw::ElasticPlastic;
     let breaks = |law| matches!(law, Cohesive | ExponentialCohesive);
     let has_fibres = |law| law == TransverselyIsotropic;
     let rules: &[Rule] = &[
-        ("young", given.young.is_some(), &of_cells, true),
+        ("young", given.young.is_some(), &|law| of_cells(law) || yields(law), true),
         ("poisson", given.poisson.is_some(), &of_cells, true),
         ("transverse_young", given.transverse_young.is_some(), &has_fibres, true),
         ("transverse_poisson", given.transverse_poisson.is_some(), &has_fibres, true),
         ("shear_modulus", given.shear_modulus.is_some(), &has_fibres, true),
+        ("yield_stress", given.yield_stress.is_some(), &yields, true),
+        ("hardening", given.hardening.is_some(), &yields, false),
         ("density", given.density.is_some(), &of_cells, false),
         ("crack", given.crack.is_some(), &|law| law == BulkLaw::Elastic, false),
         ("strength", given.strength.is_some(), &breaks, given.points.is_none()),

@@ -5,6 +5,7 @@ use snapback_elements::Continuum;
 use snapback_materials::tensor::Vector;
 use snapback_materials::{ParameterError, Site, StressLaw, TransverselyIsotropic};
 
+use super::bars::is_embedded;
 use super::fibres::Fibres;
 use super::materials::at;
 use super::regions::Regions;
@@ -74,8 +75,9 @@ pub(super) fn law_solids(
     description: &Description,
 ) -> Result<Vec<Box<dyn Blueprint>>, InputError> {
     let body = regions.body;
-    let of_cells: Vec<_> =
-        description.parts.iter().enumerate().filter(|(_, part)| part.element != Element::Interface).collect();
+    let has_cells =
+        |part: &description::Part| part.element != Element::Interface && !is_embedded(part, regions.user);
+    let of_cells: Vec<_> = description.parts.iter().enumerate().filter(|(_, part)| has_cells(part)).collect();
     let blueprint = |block: &Block| {
         let (index, given) = of_cells[block.part];
         let (key, material) =

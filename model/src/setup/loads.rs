@@ -62,7 +62,7 @@ impl Grips {
 
     fn add(&mut self, body: &Body, region: &Region) {
         let merge = |nodes: &mut Vec<u32>| {
-            nodes.extend(&region.nodes);
+            nodes.extend(region.nodes.iter().map(|&node| body.anchor(node)));
             nodes.sort_unstable();
             nodes.dedup();
         };

@@ -3,6 +3,7 @@
 use snapback_materials::tensor::Vector;
 use snapback_mesh::{Mesh, Shape};
 
+use super::bars::is_embedded;
 use super::cells::check_cells;
 use super::components::add_components;
 use super::interfaces::{Cut, add_interfaces, cut_sides};
@@ -48,8 +49,13 @@ pub(crate) fn build_body(
     description: &Description,
 ) -> Result<Body, InputError> {
     let materials = cell_materials(description)?;
-    let of_cells =
-        || description.parts.iter().enumerate().filter(|(_, part)| part.element != Element::Interface);
+    let of_cells = || {
+        description
+            .parts
+            .iter()
+            .enumerate()
+            .filter(|(_, part)| part.element != Element::Interface && !is_embedded(part, mesh))
+    };
     let first = of_cells().next().map_or(Element::Solid, |(_, part)| part.element);
 
     let show = |cell: u32| {

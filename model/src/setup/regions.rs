@@ -34,6 +34,15 @@ impl Regions<'_> {
     /// The region that the value at `key` names.
     pub fn get(&self, key: &Key, name: &str) -> Result<Region, InputError> {
         let Self { user, body, .. } = *self;
+        if let Some(nodes) = body.bar_grips.get(name).cloned() {
+            return Ok(Region {
+                nodes,
+                corners: Vec::new(),
+                cells: Vec::new(),
+                faces: Vec::new(),
+                platen: None,
+            });
+        }
         let set = self.sets.get(key, name)?;
         let in_body = |&node: &u32| {
             body.node_from_user(node).ok_or_else(|| {

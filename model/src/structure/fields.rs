@@ -40,6 +40,7 @@ impl State<'_> {
             crack_opening: of_cracks(|cut| cut.committed.crack.jump[0]),
             dissipation: of_cracks(CutCell::dissipation),
             facets: self.cracks.facets(body, displacements),
+            bars: Vec::new(),
         };
         for component in &self.components {
             component.fill_fields(displacements, &mut CellFields { fields: &mut fields, places });
