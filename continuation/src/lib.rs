@@ -20,6 +20,7 @@ mod journey;
 mod locate;
 mod problem;
 mod settling;
+mod tangent;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -31,4 +32,5 @@ pub use increment::Increment;
 pub use journey::Journey;
 pub use problem::{Evaluation, Failure, Linearisation, Observation, Problem};
 pub use settling::{Bounds, Guess, Settled, Settler, Settling};
+pub use tangent::{Derivatives, KeptTangent, Tangent};
 pub use time::{Dynamics, End, Instant, Prescribed, Schedule, Scheme, Stepper};

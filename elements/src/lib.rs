@@ -3,6 +3,7 @@
 //! A kernel is a stateless function of one cell's node positions and displacements, on fixed-size arrays.
 //! It knows nothing of global numbering.
 
+mod bar;
 mod condense;
 mod continuum;
 mod embedded_crack;
@@ -16,6 +17,7 @@ mod solid;
 #[cfg(test)]
 mod tests;
 
+pub use bar::{BarResponse, Strain};
 pub use condense::PointResponse;
 pub use continuum::{Continuum, ContinuumPoint};
 pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};

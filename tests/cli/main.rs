@@ -36,4 +36,5 @@ mod shapes;
 mod softening;
 mod stops;
 mod threads;
+mod trusses;
 mod verify;

@@ -338,8 +338,15 @@ impl Body {
         with_geometry!(self.mesh.shape(cell), |G, N| G::is_positive(&self.corners::<N>(cell as usize)))
     }
 
-    /// Calls `visit` with each node of a solid cell and its share of the volume, as a load or a lumped mass has it.
+    /// Calls `visit` with each node of a cell and its share of the volume, as a load or a lumped mass has it.
     pub fn visit_volume_shares(&self, cell: u32, is_lumped: bool, visit: &mut dyn FnMut(u32, f64)) {
+        if self.is_frame() {
+            return self
+                .mesh
+                .nodes(cell)
+                .iter()
+                .for_each(|&node| visit(node, 0.5 * self.volumes[cell as usize]));
+        }
         let solid = &self.part(cell).solid;
         with_geometry!(self.mesh.shape(cell), |G, N| {
             let share = if is_lumped { Solid::lumped_shares::<G, N> } else { Solid::volume_shares::<G, N> };

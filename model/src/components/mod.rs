@@ -13,6 +13,7 @@ mod interfaces;
 mod late_solids;
 mod law_solids;
 mod point_cracks;
+mod truss;
 
 use std::io;
 
@@ -30,6 +31,7 @@ pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;
 pub(crate) use law_solids::LawSolids;
 pub(crate) use point_cracks::{POINT_CRACK_SHAPES, PointCrackCells};
+pub(crate) use truss::Truss;
 
 /// What never changes of a component: the elements that it adds to the intact body.
 pub(crate) trait Blueprint: Send + Sync {

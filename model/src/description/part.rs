@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
+use snapback_elements::Strain;
 use snapback_materials::Plane;
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -27,7 +28,7 @@ pub(crate) struct Part {
     pub modes: Option<Modes>,
     /// For bars: the area of the section.
     pub area: Option<f64>,
-    /// For solids and bars: the measure of strain. Default: "small", unless the law is "saint-venant".
+    /// For solids and bars: the measure of strain. All but "small" follow large rotations. Default: "small", unless the law is "saint-venant".
     pub strain: Option<Strain>,
     /// For solids of a material with fibres: how they lie.
     pub fibre: Option<Fibre>,
@@ -87,15 +88,6 @@ pub(crate) enum LatticeMass {
 pub(crate) enum Modes {
     Coupled,
     Uncoupled,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Strain {
-    /// Strains and rotations are small.
-    Small,
-    /// Green's strain, with which rotations may be large.
-    Green,
 }
 
 /// The direction of fibres in the undeformed body.

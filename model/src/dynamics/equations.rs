@@ -8,7 +8,6 @@ use snapback_solver_core::{Archive, Factor, Matrix, Phase, Profile, SolveError, 
 
 use super::mass::{Mass, diagonal};
 use super::{Course, Medium};
-use crate::equations::failure;
 use crate::error::RunError;
 use crate::model::Model;
 use crate::setup::monitors::Monitor;
@@ -120,7 +119,7 @@ impl<'m> Equations<'m> {
         solver.factorised = None;
         let symmetry =
             self.profile.time(Phase::Assembly, || self.medium.tangent(update, &mut solver.tangent))?;
-        self.factorise_tangent(mass_factor, symmetry, solver).map_err(failure)?;
+        self.factorise_tangent(mass_factor, symmetry, solver)?;
         Ok(solver.factor.negative_pivots().is_none_or(|count| count == 0))
     }
 

@@ -9,7 +9,7 @@ use std::io;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use snapback_continuation::{Failure, Increment};
+use snapback_continuation::{Derivatives, Increment};
 use snapback_solver_core::{Analysis, Archive, Profile, SolveError, Symmetry};
 
 use crate::body::Body;
@@ -54,6 +54,11 @@ pub(crate) trait Equations: Send {
 
     /// Solves the tangent, bordered by the derivative by the load factor and by `row`.
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError>;
+
+    /// Assembles the sparse tangent, if this form has one.
+    fn derivatives<'a>(&'a mut self, _terms: Terms<'a>) -> Option<Derivatives<'a>> {
+        None
+    }
 
     /// The gradient of the displacement under the loading's forces.
     fn displacement_gradient(&self, terms: Terms) -> Increment;
@@ -139,12 +144,5 @@ impl Terms<'_> {
         unknowns.sort_unstable();
         unknowns.dedup();
         unknowns
-    }
-}
-
-pub(crate) fn failure(error: SolveError) -> Failure {
-    match error {
-        SolveError::OutOfMemory { .. } => Failure::Fatal(error.to_string()),
-        _ => Failure::Retry(error.to_string()),
     }
 }

@@ -5,7 +5,7 @@
 
 use std::io;
 
-use snapback_continuation::Increment;
+use snapback_continuation::{Derivatives, Increment};
 use snapback_solver_core::{Archive, Border, Matrix, Phase, SolveError, SparseSolver};
 
 use super::drive::dot;
@@ -23,6 +23,7 @@ pub(crate) struct Whole {
 struct Matrices {
     intact: Stiffness,
     tangent: Matrix,
+    column: Vec<f64>,
     solver: Option<SparseSolver>,
     /// What the pattern holds beyond that of the intact body.
     couplings: Vec<Vec<u32>>,
@@ -40,8 +41,43 @@ impl Whole {
         self.matrices.take_if(|matrices| matrices.couplings != couplings);
         self.matrices.get_or_insert_with(|| {
             let intact = Stiffness::with_couplings(terms.body, &couplings, terms.profile);
-            Matrices { tangent: intact.matrix.clone(), intact, solver: None, couplings }
+            Matrices { tangent: intact.matrix.clone(), intact, column: Vec::new(), solver: None, couplings }
         })
+    }
+
+    /// Brings the tangent and the derivative by the load factor up to the trial state.
+    fn assemble(&mut self, terms: Terms) -> &mut Matrices {
+        let (Terms { body, drive, .. }, reuse) = (terms, self.reuse);
+        let matrices = self.matrices(terms);
+        let Matrices { intact, tangent, column, .. } = matrices;
+        column.clear();
+        column.resize(tangent.size(), 0.0);
+        terms.profile.time(Phase::Assembly, || {
+            if reuse {
+                tangent.copy_from(&intact.matrix);
+            } else {
+                tangent.clear();
+                assemble(body, &intact.assembler, tangent);
+            }
+            terms.stiffness_changes(&mut |element, unknowns, matrix| match element {
+                Some(element) => intact.assembler.add(element, matrix, tangent),
+                None => {
+                    for (&row, entries) in unknowns.iter().zip(matrix.chunks(unknowns.len())) {
+                        let entries = unknowns.iter().zip(entries);
+                        entries.for_each(|(&column, &entry)| {
+                            tangent.add_entry(row as u32, column as u32, entry)
+                        });
+                    }
+                }
+            });
+            if drive.moves() {
+                tangent.multiply(&drive.motion, column);
+            }
+            tangent.hold(&drive.loading.grips.held);
+        });
+        drive.loaded.iter().for_each(|&unknown| column[unknown] -= drive.loading.forces[unknown]);
+        drive.held.iter().for_each(|held| column[held.unknown] = 0.0);
+        matrices
     }
 }
 
@@ -70,13 +106,10 @@ impl Equations for Whole {
     }
 
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
-        let (drive, reuse) = (terms.drive, self.reuse);
-        let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
+        let reuse = self.reuse;
+        let Matrices { intact, tangent, column, solver, couplings } = self.assemble(terms);
         let solver = prepared(solver, intact, couplings, terms, reuse)?;
-        let mut column = assemble_tangent(terms, intact, tangent, reuse);
-        drive.loaded.iter().for_each(|&unknown| column[unknown] -= drive.loading.forces[unknown]);
-        drive.held.iter().for_each(|held| column[held.unknown] = 0.0);
-        let border = Border { column: &column, row: &row.unknowns, corner: row.load_factor };
+        let border = Border { column, row: &row.unknowns, corner: row.load_factor };
         rhs.load_factor =
             solver.solve_bordered(tangent, terms.symmetry(), border, &mut rhs.unknowns, rhs.load_factor)?;
         Ok(())
@@ -84,9 +117,20 @@ impl Equations for Whole {
 
     fn unstable_modes(&mut self, terms: Terms) -> Option<usize> {
         let reuse = self.reuse;
-        let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
-        assemble_tangent(terms, intact, tangent, reuse);
+        let Matrices { intact, tangent, solver, couplings, .. } = self.assemble(terms);
         prepared(solver, intact, couplings, terms, reuse).ok()?.count_negative_pivots(tangent).ok()?
+    }
+
+    fn derivatives<'a>(&'a mut self, terms: Terms<'a>) -> Option<Derivatives<'a>> {
+        let (Matrices { tangent, column, .. }, held) =
+            (self.assemble(terms), &terms.drive.loading.grips.held);
+        Some(Derivatives {
+            matrix: tangent,
+            symmetry: terms.symmetry(),
+            column,
+            held,
+            profile: terms.profile,
+        })
     }
 
     fn displacement_gradient(&self, terms: Terms) -> Increment {
@@ -98,37 +142,9 @@ impl Equations for Whole {
         if !archive.copy("reuses_factor", self.reuse && has_solver)? {
             return Ok(());
         }
-        let Matrices { intact, tangent, solver, couplings } = self.matrices(terms);
+        let Matrices { intact, tangent, solver, couplings, .. } = self.matrices(terms);
         prepared(solver, intact, couplings, terms, true).map_err(io::Error::other)?.persist(tangent, archive)
     }
-}
-
-/// Overwrites `tangent`, and returns the forces with which it resists the prescribed motion.
-fn assemble_tangent(terms: Terms, intact: &Stiffness, tangent: &mut Matrix, reuse: bool) -> Vec<f64> {
-    let Terms { body, drive, .. } = terms;
-    let mut column = vec![0.0; tangent.size()];
-    terms.profile.time(Phase::Assembly, || {
-        if reuse {
-            tangent.copy_from(&intact.matrix);
-        } else {
-            tangent.clear();
-            assemble(body, &intact.assembler, tangent);
-        }
-        terms.stiffness_changes(&mut |element, unknowns, matrix| match element {
-            Some(element) => intact.assembler.add(element, matrix, tangent),
-            None => {
-                for (&row, entries) in unknowns.iter().zip(matrix.chunks(unknowns.len())) {
-                    let entries = unknowns.iter().zip(entries);
-                    entries.for_each(|(&column, &entry)| tangent.add_entry(row as u32, column as u32, entry));
-                }
-            }
-        });
-        if drive.moves() {
-            tangent.multiply(&drive.motion, &mut column);
-        }
-        tangent.hold(&drive.loading.grips.held);
-    });
-    column
 }
 
 fn prepared<'a>(

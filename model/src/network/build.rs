@@ -31,9 +31,8 @@ impl Network {
                 facets.iter().map(|facet| facet.simplex).collect(),
             ),
             None => {
-                let (cells, [low, high]) =
-                    (0..body.cell_count() as u32, body.mesh.bounds().map(Vector::from));
-                let link = |cell| frame_link(body, cell, NO_LENGTH * (high - low).norm());
+                check_length(body)?;
+                let (cells, link) = (0..body.cell_count() as u32, |cell| frame_link(body, cell));
                 let ends = body.mesh.connectivity(0..cells.len()).as_chunks().0.to_vec();
                 (cells.clone().map(link).collect::<Result<_, _>>()?, ends, cells.collect())
             }
@@ -113,12 +112,17 @@ fn lattice_link(body: &Body, facet: &voronoi::Facet) -> Link {
     }
 }
 
-fn frame_link(body: &Body, cell: u32, least_length: f64) -> Result<Link, InputError> {
+/// Refuses a frame in which some line has no length.
+pub(crate) fn check_length(body: &Body) -> Result<(), InputError> {
+    let [low, high] = body.mesh.bounds().map(Vector::from);
+    let is_point = |&cell: &u32| body.mesh.cell_measure(cell) <= NO_LENGTH * (high - low).norm();
+    let Some(cell) = (0..body.cell_count() as u32).find(is_point) else { return Ok(()) };
+    Err(Key::new("mesh")
+        .error(format!("{} has no length; merge its two nodes, or move one", body.show_cell(cell))))
+}
+
+fn frame_link(body: &Body, cell: u32) -> Result<Link, InputError> {
     let (part, ends) = (body.part(cell), body.corners::<2>(cell as usize));
-    if (ends[1] - ends[0]).norm() <= least_length {
-        let cell = body.show_cell(cell);
-        return Err(Key::new("mesh").error(format!("{cell} has no length; merge its two nodes, or move one")));
-    }
     let Kind::Beam { section, up, levers } = part.kind else {
         return Ok(Link::bar(ends, part.solid.thickness(), part.young));
     };

@@ -20,6 +20,7 @@ use snapback_mesh::voronoi::Tessellation;
 use self::patch::Patch;
 use self::poisson::Particle;
 use crate::body::Body;
+pub(crate) use build::check_length;
 pub(crate) use joints::Joints;
 pub(crate) use moving::MovingLinks;
 pub(crate) use statics::{NetworkState, Statics};

@@ -8,7 +8,7 @@ use super::law_solids::{has_law, is_turning};
 use super::materials::{Material, at};
 use super::vector;
 use crate::body::{Kind, Part};
-use crate::description::{self, Element, LatticeLink, Space, Strain};
+use crate::description::{self, Element, LatticeLink, Space};
 use crate::error::{InputError, Key};
 
 /// That of a rectangle.
@@ -38,9 +38,6 @@ pub(super) fn part(
             (Kind::Lattice { link, mass: given.mass.unwrap_or_default(), is_plane_strain }, unloading)
         }
         Element::Interface => unreachable!("an interface has no cells"),
-        Element::Bar if given.strain == Some(Strain::Green) => {
-            return Err(key.at("strain").error("a bar has only small strain; remove `strain`"));
-        }
         Element::Bar => {
             thickness =
                 positive("area", given.area.ok_or_else(|| needs("area", "its `area`"))?).map_err(at(key))?;

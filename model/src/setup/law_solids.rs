@@ -9,9 +9,11 @@ use super::bars::is_embedded;
 use super::fibres::Fibres;
 use super::materials::at;
 use super::regions::Regions;
+use snapback_elements::Strain;
+
 use crate::body::{Block, Body, with_geometry};
 use crate::components::{Blueprint, LawSolids, Staged};
-use crate::description::{self, BulkLaw, Description, Element, Strain};
+use crate::description::{self, BulkLaw, Description, Element};
 use crate::error::{InputError, Key};
 
 pub(super) fn is_turning(given: &description::Part, law: BulkLaw) -> bool {
@@ -32,6 +34,11 @@ pub(super) fn has_law(
             "material",
             &format!("only a solid can take the law of `{name}`; give it law = \"elastic\""),
         );
+    }
+    if given.element == Element::Solid
+        && matches!(given.strain, Some(Strain::Engineering | Strain::Logarithmic))
+    {
+        return refuse("strain", "this strain is for bars; a solid takes \"small\" or \"green\"");
     }
     if has_fibres && given.fibre.is_none() {
         return refuse(

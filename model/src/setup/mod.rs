@@ -20,6 +20,7 @@ pub(crate) mod sets;
 pub(crate) mod sizes;
 mod softening;
 pub(crate) mod stages;
+mod truss;
 
 use snapback_materials::tensor::Vector;
 

@@ -12,6 +12,7 @@ use super::law_solids::law_solids;
 use super::materials::{cell_materials, find_material};
 use super::regions::Regions;
 use super::sets::Sets;
+use super::truss::{add_truss, is_truss};
 use crate::body::{Body, Part, SOLID_SHAPES};
 use crate::components::POINT_CRACK_SHAPES;
 use crate::description::{Description, Element};
@@ -102,6 +103,10 @@ pub(crate) fn build_body(
     let mut body = Body::new(mesh, &cells, parts, description.space.dimension());
     body.cut_sides = cut_sides(&body, cuts);
     check_cells(&body)?;
+    if body.is_frame() && is_truss(description) {
+        add_truss(&mut body, description)?;
+        return Ok(body);
+    }
     if first != Element::Solid {
         body.network = Some(Network::new(&body)?);
     }

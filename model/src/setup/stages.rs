@@ -23,6 +23,8 @@ pub(crate) struct Stage {
     pub gauge: Option<usize>,
     /// For a stage in time. Of the rest, only the grips and the gauge then count.
     pub course: Option<Course>,
+    /// Whether its method reads the sparse tangent, and so cannot work on a zone.
+    pub needs_tangent: bool,
 }
 
 pub(crate) fn build_stages(
@@ -50,6 +52,7 @@ pub(crate) fn build_stages(
             let course = Some(course(regions, &key, given, (scheme, end), &supports.held, &mut loading)?);
             stages.push(Stage {
                 index,
+                needs_tangent: false,
                 loading,
                 control: Control::Auto,
                 goal: Goal::Steps(0),
@@ -77,6 +80,7 @@ pub(crate) fn build_stages(
         }
         stages.push(Stage {
             index,
+            needs_tangent: false,
             loading,
             control: control(&key, given, goal)?,
             goal,

@@ -1,6 +1,7 @@
 //! The committed state as fields on the user's own mesh.
 
 use rayon::prelude::*;
+use snapback_materials::tensor::Voigt;
 
 use super::State;
 use crate::components::CellFields;
@@ -14,11 +15,18 @@ const BATCH: usize = 1 << 15;
 impl State<'_> {
     pub fn fields(&self) -> Fields {
         let (model, body, displacements) = (self.model, &self.model.body, &self.committed.displacements);
+        let plain_stress = |cell: u32| {
+            if body.part(cell).is_taken_over {
+                Voigt::zeros()
+            } else {
+                intact_stress(body, displacements, cell)
+            }
+        };
         let places = &model.result_places;
         let (mut stress, mut batch) = (vec![[0.0; 6]; places.len()], Vec::new());
         for (first, places) in (0..).step_by(BATCH).zip(places.chunks(BATCH)) {
             let cells = (first..first + places.len() as u32).into_par_iter().with_min_len(BATCH / 8);
-            cells.map(|cell| intact_stress(body, displacements, cell)).collect_into_vec(&mut batch);
+            cells.map(plain_stress).collect_into_vec(&mut batch);
             places.iter().zip(&batch).for_each(|(&place, &value)| stress[place as usize] = value.into());
         }
         let place = |cut: &CutCell| places[cut.cell as usize] as usize;

@@ -134,7 +134,8 @@ impl<'m> State<'m> {
 
         let terms = self.terms(drive);
         // Only the equations of the whole body can tell whether it is stable.
-        let may_condense = !terms.body.is_turning() && !terms.body.has_rigid_interface;
+        let may_condense =
+            !terms.body.is_turning() && !terms.body.has_rigid_interface && !stage.needs_tangent;
         let zone = if self.model.reuse && may_condense { Zone::new(terms, elastic, intact)? } else { None };
         let equations: Box<dyn Equations> = match zone {
             Some(zone) => Box::new(zone),

@@ -1,13 +1,15 @@
 //! The structure as path-following sees it.
 
-use snapback_continuation::{Evaluation, Failure, Increment, Linearisation, Observation, Problem, Response};
+use snapback_continuation::{
+    Derivatives, Evaluation, Failure, Increment, Linearisation, Observation, Problem, Response, Tangent,
+};
 use snapback_materials::Update;
 use snapback_solver_core::Phase;
 
 use super::{State, Structure};
 use crate::components::View;
 use crate::cracks::{Cracks, CutCell, Scene};
-use crate::equations::{Whole, failure};
+use crate::equations::Whole;
 use crate::setup::sizes::too_large;
 use crate::stresses::Survey;
 
@@ -35,7 +37,7 @@ impl Problem for Structure<'_> {
     }
 
     fn solve(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
-        self.equations.solve(self.state.terms(&self.drive), row, rhs).map_err(failure)
+        Ok(self.equations.solve(self.state.terms(&self.drive), row, rhs)?)
     }
 
     fn displacement_gradient(&self) -> Increment {
@@ -172,6 +174,13 @@ impl Problem for Structure<'_> {
 
     fn lift(&self, increment: &mut Increment) {
         self.equations.lift(increment);
+    }
+}
+
+impl Tangent for Structure<'_> {
+    fn derivatives(&mut self) -> Result<Derivatives<'_>, Failure> {
+        let derivatives = self.equations.derivatives(self.state.terms(&self.drive));
+        Ok(derivatives.expect("a stage that needs the tangent has no zone"))
     }
 }
 

@@ -6,6 +6,7 @@ mod route;
 
 use std::f64::consts::PI;
 
+use snapback_elements::Strain;
 use snapback_materials::{Bond, ParameterError, Softening, SofteningCurve, Steel, positive};
 use snapback_mesh::Mesh;
 
@@ -14,7 +15,7 @@ use super::materials::{at, find_material};
 use super::sets::Sets;
 use crate::body::Body;
 use crate::components::{Bars, Staged};
-use crate::description::{self, BarEnd, BulkLaw, Description, Element, Part, Strain};
+use crate::description::{self, BarEnd, BulkLaw, Description, Element, Part};
 use crate::error::{InputError, Key};
 use route::Router;
 
@@ -73,7 +74,9 @@ pub(crate) fn add_bars(
                 .at("element")
                 .error("a bar cannot share a body with a lattice; make that a solid"));
         }
-        if given.strain == Some(Strain::Green) || body.parts.iter().any(|part| part.is_turning) {
+        if given.strain.is_some_and(|strain| strain != Strain::Small)
+            || body.parts.iter().any(|part| part.is_turning)
+        {
             return Err(key.error(
                 "a bar inside a solid cannot follow large rotations; use small strain in every part",
             ));
