@@ -1,26 +1,25 @@
-//! A crack with a constant jump inside a triangle or tetrahedron.
+//! A crack inside a linear cell, across which the two groups of nodes move as rigid bodies.
 //!
-//! The nodes on the crack's positive side move by the jump, which takes the strain `sym(g ⊗ jump)` off the
-//! bulk, `g` being the sum of their shape-function gradients. The two formulations differ in the traction:
+//! The nodes on the crack's positive side move by the jump, which takes the mean strain `sym(g ⊗ jump)` off the
+//! bulk, `g` being the sum of their mean shape-function gradients. The two formulations differ in the traction:
 //!
-//! - symmetric: `area * traction = volume * stress · g`, which conserves energy on any cut (Oliver, Huespe,
-//!   Blanco and Linero, "Stability and robustness issues in numerical modeling of material failure with the
-//!   strong discontinuity approach", 2006);
+//! - symmetric: `area * traction = ∫ stress · g`, which conserves energy on any cut (Oliver, Huespe, Blanco and
+//!   Linero, "Stability and robustness issues in numerical modeling of material failure with the strong
+//!   discontinuity approach", 2006);
 //! - unsymmetric: `traction = stress · normal` (Jirásek and Zimmermann, "Embedded crack model: I. Basic
-//!   formulation", 2001).
+//!   formulation", 2001), for the mean stress. What varies within the cell takes the symmetric balance.
 //!
-//! Neither paper has the twist of a tetrahedron that is split two nodes from two. Without it a crack that
-//! opens like a hinge shears those cells and locks.
+//! Both papers have a constant jump. Where each group has two nodes or more, that locks as soon as the crack opens
+//! like a hinge, so here the groups can also turn. A turn is one more component of the jump, scaled so that the
+//! length of the jump is its root mean square over the cut. So a cell still has one damage and one contact.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
-use snapback_materials::tensor::{Moduli, Vector, Voigt, symmetric_product};
-use snapback_materials::{
-    Cohesive, CohesiveState, JumpVector, LocalFailure, ParameterError, Softening, Update,
-};
+use nalgebra::Matrix3;
+use snapback_materials::tensor::{Vector, Voigt, symmetric_product, traction};
+use snapback_materials::{CohesiveResponse, CohesiveState, JumpVector, LocalFailure, Update};
 
-use crate::condense::{Condensed, JumpOperator, PointResponse};
-use crate::solid::Simplex;
+use crate::condense::{Condensed, MODES, Operator};
+use crate::crack_law::{CrackFormulation, CrackLaw};
+use crate::linear_cell::{LinearCell, Nodal};
 
 /// cos 85°. The area `volume * normal · g` vanishes as a cut turns side-on, and tetrahedra go beyond that.
 const AREA_FLOOR: f64 = 0.087;
@@ -36,97 +35,21 @@ const SKEW_TOUGHENING: f64 = 2.0;
 /// A higher strength at the same energy softens more steeply. It stops at this share of the cell's stiffness,
 /// or the cell would snap back in shear.
 const STEEPEST_SLIDING: f64 = 0.2;
-/// The distance from the axis of twist, in cell sizes, at which its sliding counts as a jump.
-const TWIST_RADIUS: f64 = 0.3;
-
-/// How an element balances its stress against the traction of its crack.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum CrackFormulation {
-    /// By virtual work: conserves energy, and has a symmetric tangent.
-    #[default]
-    Symmetric,
-    /// By traction continuity: exact under any uniform stress, so it can carry friction.
-    Unsymmetric,
-}
-
-/// What a material says about its cracks.
-#[derive(Debug, Clone, Copy)]
-pub struct CrackLaw {
-    formulation: CrackFormulation,
-    cohesive: Cohesive,
-    shear_ratio: f64,
-    is_tracked: bool,
-}
-
-impl CrackLaw {
-    /// `shear_ratio` is the strength in pure shear over that in tension.
-    pub fn new(
-        formulation: CrackFormulation,
-        softening: Softening,
-        shear_ratio: f64,
-        friction: f64,
-    ) -> Result<Self, ParameterError> {
-        let shear_ratio = snapback_materials::positive("shear_ratio", shear_ratio)?;
-        // Checked before scaling, so that an error quotes the user's own number.
-        Cohesive::new(softening, friction)?;
-        Ok(Self {
-            formulation,
-            cohesive: Cohesive::new(softening, friction / shear_ratio)?,
-            shear_ratio,
-            is_tracked: true,
-        })
-    }
-
-    /// The same law for cells that each crack by themselves.
-    pub fn untracked(self) -> Self {
-        Self { is_tracked: false, ..self }
-    }
-
-    /// The same law and fracture energy at `factor` times the strength.
-    pub fn strengthened(self, factor: f64) -> Self {
-        Self { cohesive: self.cohesive.strengthened(factor), ..self }
-    }
-
-    /// Whether a crack is kept continuous from cell to cell.
-    pub fn is_tracked(&self) -> bool {
-        self.is_tracked
-    }
-
-    /// The softening curve.
-    pub fn softening(&self) -> &Softening {
-        self.cohesive.softening()
-    }
-
-    /// Whether cracks of this law give a symmetric tangent.
-    pub fn is_symmetric(&self) -> bool {
-        self.formulation == CrackFormulation::Symmetric && self.cohesive.friction() == 0.0
-    }
-
-    /// The shear ratio of a symmetric cut whose skew has the cosine `alignment`.
-    fn toughened(&self, alignment: f64, sliding_stiffness: f64) -> f64 {
-        let skew = (1.0 - alignment * alignment).max(0.0).sqrt() / alignment.max(AREA_FLOOR);
-        let most = (STEEPEST_SLIDING * sliding_stiffness / self.softening().slope(0.0).abs()).sqrt();
-        self.shear_ratio.hypot(SKEW_TOUGHENING * skew).min(most).max(self.shear_ratio)
-    }
-
-    /// The traction to compare with the strength: tension and scaled shear, without compression.
-    pub fn equivalent_traction(&self, traction: &Vector, normal: &Vector) -> f64 {
-        let across = traction.dot(normal);
-        let shear = (traction - across * normal).norm() / self.shear_ratio;
-        if across > 0.0 { across.hypot(shear) } else { (shear + self.cohesive.friction() * across).max(0.0) }
-    }
-}
+/// The distance from the axis of a turn, in cell sizes, at which its motion counts as a jump: about 1 / √12.
+const TURN_RADIUS: f64 = 0.3;
+/// Nodes whose inertia about an axis is below this share of their largest lie on that axis.
+const ON_AXIS: f64 = 1e-6;
+/// A cut whose mean gradient is below this share of its root mean square parts the nodes like a chessboard.
+const LEAST_GRADIENT: f64 = 0.5;
 
 /// The geometry of one cell's crack, fixed when the crack enters the cell.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct EmbeddedCrack {
     /// The normal and two tangents.
     axes: [Vector; 3],
     shear_ratio: f64,
     area: f64,
-    condensed: Condensed,
+    pub(crate) condensed: Condensed,
 }
 
 impl EmbeddedCrack {
@@ -135,48 +58,63 @@ impl EmbeddedCrack {
     /// The unit `normal` points to the positive side. `area_share` is 1, or less where part of the cut lies
     /// in the void of a notch.
     pub fn new(
-        cell: &Simplex,
-        moduli: &Moduli,
+        cell: &LinearCell,
         law: &CrackLaw,
         positive: &[bool],
         normal: &Vector,
         area_share: f64,
     ) -> Self {
-        let gradient: Vector =
-            cell.gradients().iter().zip(positive).filter(|(_, on)| **on).map(|(g, _)| g).sum();
-        let alignment = normal.dot(&gradient) / gradient.norm();
-        let area_density = gradient.norm() * (area_share * alignment).max(AREA_FLOOR);
-        let holds_out = law.cohesive.friction() > 0.0 && cell.dimension() == 2;
+        let (dimension, moduli) = (cell.dimension(), cell.solid().moduli());
+        let gradient = cell.parting_gradient(positive);
+        let mut squares = 0.0;
+        cell.integrate(&mut |gradients, volume| {
+            let above = gradients.iter().zip(positive).filter(|(_, on)| **on);
+            squares += volume * above.map(|(gradient, _)| gradient).sum::<Vector>().norm_squared();
+        });
+        let steepness = gradient.norm().max(LEAST_GRADIENT * (squares / cell.volume()).sqrt());
+        let alignment = normal.dot(&gradient) / steepness;
+        let area_density = steepness * (area_share * alignment).max(AREA_FLOOR);
+        let area = cell.volume() * area_density;
+        let holds_out = law.cohesive.friction() > 0.0 && dimension == 2;
         let limit = if holds_out { FRICTIONAL_LIMIT } else { UNSYMMETRIC_LIMIT };
         let continuous = law.formulation == CrackFormulation::Unsymmetric && alignment > limit;
-        let test_direction = if continuous { normal / area_share } else { gradient / area_density };
 
-        let sliding_stiffness = moduli[(3, 3)] * gradient.norm_squared() / area_density;
+        let sliding_stiffness = moduli[(3, 3)] * steepness.powi(2) / area_density;
         let shear_ratio =
-            if continuous { law.shear_ratio } else { law.toughened(alignment, sliding_stiffness) };
-        let axes = axes(normal, cell.dimension());
-        let (mut trial, mut test) = (JumpOperator::zeros(), JumpOperator::zeros());
-        for (component, axis) in axes.iter().enumerate().take(cell.dimension()) {
-            let axis = if component == 0 { *axis } else { axis / shear_ratio };
-            trial.set_column(component, &symmetric_product(&gradient, &axis));
-            test.set_column(component, &symmetric_product(&test_direction, &axis));
-        }
-        if let Some(mut twist) = twist_strain(cell, positive, &gradient) {
+            if continuous { law.shear_ratio } else { toughened(law, alignment, sliding_stiffness) };
+        let axes = axes(normal, dimension);
+        let shifts = [axes[0], axes[1] / shear_ratio, axes[2] / shear_ratio];
+        let shifted = |shift: &Vector| cell.nodal(|node| shift * f64::from(positive[node]));
+        let mut motions: Vec<Nodal> = shifts[..dimension].iter().map(shifted).collect();
+
+        let (turns, is_twist) = turns(cell, positive, &gradient);
+        let scale =
+            TURN_RADIUS * cell.size() * if is_twist { shear_ratio } else { shear_ratio / law.shear_ratio };
+        for turn in turns {
             // Less the opening that makes tension across the crack do no work on it, so that a uniform bar
-            // does not twist.
-            let stretch = symmetric_product(&gradient, normal);
-            let tension = uniaxial(normal);
-            twist -= stretch * tension.dot(&twist) / (gradient.norm() * alignment.max(AREA_FLOOR));
-            twist /= shear_ratio;
-            trial.set_column(3, &twist);
-            test.set_column(3, &(twist / area_density));
+            // does not turn.
+            let opening =
+                uniaxial(normal).dot(&cell.mean_strain(&turn)) / (steepness * alignment.max(AREA_FLOOR));
+            let opened = shifted(&(opening * normal));
+            motions.push(cell.nodal(|node| (turn[node] - opened[node]) / scale));
         }
-        Self {
-            axes,
-            shear_ratio,
-            area: cell.volume() * area_density,
-            condensed: Condensed::new(moduli, trial, test),
-        }
+
+        let modes = motions.iter().enumerate().map(|(component, motion)| {
+            let (relief, stress) = (cell.forces(motion), moduli * cell.mean_strain(motion));
+            let of_mean = |stress: &Voigt| cell.nodal(|node| traction(stress, &cell.gradients()[node]));
+            let rate = if continuous && !(is_twist && component == dimension) {
+                // The mean stress acts through the normal alone, and what varies round it by virtual work.
+                let test = shifts[..dimension]
+                    .get(component)
+                    .map(|shift| symmetric_product(&(normal / area_share), shift));
+                let correction = of_mean(&(moduli * test.unwrap_or_default() - stress / area_density));
+                cell.nodal(|node| relief[node] / area + correction[node])
+            } else {
+                relief.map(|force| force / area)
+            };
+            ([*motion, relief, rate], stress)
+        });
+        Self { axes, shear_ratio, area, condensed: Condensed::new(cell, modes) }
     }
 
     /// The unit normal.
@@ -193,30 +131,67 @@ impl EmbeddedCrack {
     ///
     /// It grows with the size of the cell, and from 1 on the cell snaps back by itself.
     pub fn brittleness(&self, law: &CrackLaw) -> f64 {
-        -law.softening().slope(0.0) / self.condensed.stiffness()[(0, 0)]
+        -law.softening().slope(0.0) / self.condensed.stiffness[(0, 0)]
     }
 
-    /// Condenses the jump at this strain.
+    /// Condenses the jump at these displacements, which have each node's components together.
     pub fn respond(
         &self,
-        moduli: &Moduli,
         law: &CrackLaw,
-        committed: &CohesiveState,
-        strain: &Voigt,
+        committed: &CohesiveState<MODES>,
+        displacements: &[f64],
         update: Update,
-    ) -> Result<PointResponse, LocalFailure> {
-        self.condensed.respond(moduli, &law.cohesive, committed, strain, update)
+    ) -> Result<CohesiveResponse<MODES>, LocalFailure> {
+        self.condensed.respond(&law.cohesive, committed, displacements, 1.0, update)
     }
 
-    /// The jump and the traction of a response, in global axes.
-    pub fn jump_and_traction(&self, response: &PointResponse) -> (Vector, Vector) {
-        let [normal, first, second] = self.axes;
-        let global = |v: &JumpVector, shear: f64| v[0] * normal + shear * (v[1] * first + v[2] * second);
-        (
-            global(&response.crack.jump, 1.0 / self.shear_ratio),
-            global(&response.crack.traction, self.shear_ratio),
-        )
+    /// What the crack adds to the nodal forces of the intact cell.
+    pub fn force_changes<'a>(&'a self, crack: &'a CohesiveResponse<MODES>) -> impl Iterator<Item = f64> + 'a {
+        self.condensed.rows.iter().map(|row| -row.relief.dot(&crack.jump))
     }
+
+    /// Overwrites `matrix` with the derivative of [`Self::force_changes`], row by row.
+    pub fn stiffness_change(&self, crack: &CohesiveResponse<MODES>, matrix: &mut [f64]) {
+        self.condensed.stiffness_change(&crack.compliance, matrix);
+    }
+
+    /// The derivative of the cell's fracture work by each displacement.
+    pub fn work_gradient<'a>(&'a self, crack: &'a CohesiveResponse<MODES>) -> impl Iterator<Item = f64> + 'a {
+        self.condensed.rows.iter().map(|row| self.area * row.rate.dot(&crack.fracture_work_gradient))
+    }
+
+    /// What the crack adds to the mean stress of the intact cell.
+    pub fn stress_change(&self, crack: &CohesiveResponse<MODES>) -> Voigt {
+        -(self.condensed.mean_stress * crack.jump)
+    }
+
+    /// The displacements without the jump, which are those that strain the bulk.
+    pub fn elastic_motion(&self, crack: &CohesiveResponse<MODES>, displacements: &[f64]) -> Nodal {
+        let (mut motion, dimension) = (Nodal::default(), self.condensed.dimension);
+        for (place, (Operator { motion: mode, .. }, value)) in
+            self.condensed.rows.iter().zip(displacements).enumerate()
+        {
+            motion[place / dimension][place % dimension] = value - mode.dot(&crack.jump);
+        }
+        motion
+    }
+
+    /// The mean jump and traction, in global axes.
+    pub fn jump_and_traction(&self, crack: &CohesiveResponse<MODES>) -> (Vector, Vector) {
+        let [normal, first, second] = self.axes;
+        // In a plane the third component is a turn.
+        let second = second * f64::from(self.condensed.dimension == 3);
+        let global =
+            |v: &JumpVector<MODES>, shear: f64| v[0] * normal + shear * (v[1] * first + v[2] * second);
+        (global(&crack.jump, 1.0 / self.shear_ratio), global(&crack.traction, self.shear_ratio))
+    }
+}
+
+/// The shear ratio of a symmetric cut whose skew has the cosine `alignment`.
+fn toughened(law: &CrackLaw, alignment: f64, sliding_stiffness: f64) -> f64 {
+    let skew = (1.0 - alignment * alignment).max(0.0).sqrt() / alignment.max(AREA_FLOOR);
+    let most = (STEEPEST_SLIDING * sliding_stiffness / law.softening().slope(0.0).abs()).sqrt();
+    law.shear_ratio.hypot(SKEW_TOUGHENING * skew).min(most).max(law.shear_ratio)
 }
 
 fn axes(normal: &Vector, dimension: usize) -> [Vector; 3] {
@@ -230,13 +205,34 @@ fn uniaxial(n: &Vector) -> Voigt {
     Voigt::new(n.x * n.x, n.y * n.y, n.z * n.z, n.x * n.y, n.y * n.z, n.x * n.z)
 }
 
-/// The strain of turning a tetrahedron's two positive nodes about `gradient`, per unit of sliding.
-fn twist_strain(cell: &Simplex, positive: &[bool], gradient: &Vector) -> Option<Voigt> {
-    let mut nodes = (0..=cell.dimension()).filter(|&node| positive[node]);
-    let (3, Some(a), Some(b), None) = (cell.dimension(), nodes.next(), nodes.next(), nodes.next()) else {
-        return None;
+/// The motions of unit turns of one group against the other that no shift can stand in for, and whether that is
+/// only the twist of two nodes against two.
+fn turns(cell: &LinearCell, positive: &[bool], gradient: &Vector) -> (Vec<Nodal>, bool) {
+    let group = |side: bool| -> Vec<Vector> {
+        cell.distinct_nodes()
+            .filter(|&node| positive[node] == side)
+            .map(|node| cell.corners()[node])
+            .collect()
     };
-    let arm = 0.5 * (cell.corners()[a] - cell.corners()[b]);
-    let motion = gradient.normalize().cross(&arm) / (TWIST_RADIUS * cell.size());
-    Some(symmetric_product(&(cell.gradients()[a] - cell.gradients()[b]), &motion))
+    // The smaller group turns, as a lone node then needs nothing.
+    let (above, below) = (group(true), group(false));
+    let is_twist = cell.dimension() == 3 && above.len() == 2 && below.len() == 2;
+    let (side, points) = if above.len() <= below.len() { (true, above) } else { (false, below) };
+    let centre = points.iter().sum::<Vector>() / points.len() as f64;
+    let axes = match points.len() {
+        1 => Vec::new(),
+        _ if cell.dimension() == 2 => vec![Vector::z()],
+        _ if is_twist => vec![gradient.normalize()],
+        _ => {
+            let inertia = |arm: Vector| Matrix3::identity() * arm.norm_squared() - arm * arm.transpose();
+            let eigen =
+                points.iter().map(|point| inertia(point - centre)).sum::<Matrix3<f64>>().symmetric_eigen();
+            let moves = |&axis: &usize| eigen.eigenvalues[axis] > ON_AXIS * eigen.eigenvalues.max();
+            (0..3).filter(moves).map(|axis| eigen.eigenvectors.column(axis).into_owned()).collect()
+        }
+    };
+    let turn = |axis: &Vector| {
+        cell.nodal(|node| axis.cross(&(cell.corners()[node] - centre)) * f64::from(positive[node] == side))
+    };
+    (axes.iter().map(turn).collect(), is_twist)
 }

@@ -6,10 +6,13 @@
 mod bar;
 mod condense;
 mod continuum;
+mod crack_law;
 mod embedded_crack;
 mod facet;
 mod geometry;
 mod interface;
+mod junction;
+mod linear_cell;
 mod link;
 mod point_cracks;
 mod quadrature;
@@ -18,14 +21,17 @@ mod solid;
 mod tests;
 
 pub use bar::{BarResponse, Strain};
-pub use condense::PointResponse;
+pub use condense::MODES;
 pub use continuum::{Continuum, ContinuumPoint};
-pub use embedded_crack::{CrackFormulation, CrackLaw, EmbeddedCrack};
+pub use crack_law::{CrackFormulation, CrackLaw};
+pub use embedded_crack::EmbeddedCrack;
 pub use facet::{FacetShares, facet_shares, weighted_facet_shares};
 pub use geometry::{
     Geometry, Hex8, Hex20, Hex27, IntegrationPoint, Quad4, Quad8, Quad9, Tet4, Tet10, Tri3, Tri6, Wedge6,
 };
 pub use interface::{Interface, InterfacePoint};
+pub use junction::{Junction, JunctionResponse};
+pub use linear_cell::{LinearCell, MOST_NODES, Nodal};
 pub use link::{Facet, Freedoms, Link, NodeMotion, Section};
 pub use point_cracks::{PointCracks, PointCracksOutput, PointCracksTotals, PointSample};
 pub use solid::{Simplex, Solid, SolidSample};

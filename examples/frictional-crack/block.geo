@@ -1,7 +1,8 @@
 // A block of 100 x 100 mm in unstructured triangles.
 //   gmsh -2 block.geo -o block.msh
 //   gmsh -2 block.geo -setnumber size 13 -setnumber algorithm 1 -o block-fine.msh
-DefineConstant[size = 23, algorithm = 5];
+//   gmsh -2 block.geo -setnumber quadrilaterals 1 -o block-quads.msh
+DefineConstant[size = 23, algorithm = 5, quadrilaterals = 0];
 
 Point(1) = {0, 0, 0};
 Point(2) = {100, 0, 0};
@@ -21,3 +22,7 @@ Physical Curve("left") = {4};
 
 Mesh.MeshSizeMax = size;
 Mesh.Algorithm = algorithm;
+
+// `quadrilaterals` is 1 for those alone, and 2 to leave some triangles among them.
+Mesh.RecombineAll = quadrilaterals > 0;
+Mesh.RecombinationAlgorithm = quadrilaterals == 1;

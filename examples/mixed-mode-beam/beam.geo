@@ -2,7 +2,8 @@
 //   gmsh -2 beam.geo -o beam.msh
 //   gmsh -2 beam.geo -setnumber size 7 -setnumber algorithm 1 -o beam-coarse.msh
 //   gmsh -2 beam.geo -setnumber size 3.5 -setnumber algorithm 6 -o beam-fine.msh
-DefineConstant[size = 5, far_size = 4 * size, algorithm = 5];
+//   gmsh -2 beam.geo -setnumber algorithm 6 -setnumber quadrilaterals 1 -o beam-quads.msh
+DefineConstant[size = 5, far_size = 4 * size, algorithm = 5, quadrilaterals = 0];
 
 Point(1) = {-25, 0, 0};
 Point(2) = {0, 0, 0};
@@ -40,3 +41,7 @@ Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeFromPoints = 0;
 Mesh.Algorithm = algorithm;
+
+// `quadrilaterals` is 1 for those alone, and 2 to leave some triangles among them.
+Mesh.RecombineAll = quadrilaterals > 0;
+Mesh.RecombinationAlgorithm = quadrilaterals == 1;

@@ -1,6 +1,6 @@
 // Petersson's beam, 2000 x 200 x 50 mm with a notch of 100 mm, in unstructured tetrahedra.
 //   gmsh -3 beam.geo -o beam.msh
-DefineConstant[size = 9, far_size = 4 * size, algorithm = 5];
+DefineConstant[size = 9, far_size = 4 * size, algorithm = 5, layers = 0];
 
 // The notch is a narrow V, so that its root is sharp.
 Point(1) = {0, 0, 0};
@@ -16,7 +16,13 @@ For corner In {1:8}
 EndFor
 Curve Loop(1) = {1:8};
 Plane Surface(1) = {1};
-solid[] = Extrude {0, 0, 50} { Surface{1}; };
+If (layers)   // of hexahedra and wedges
+  Recombine Surface{1};
+  Mesh.RecombinationAlgorithm = 0;
+  solid[] = Extrude {0, 0, 50} { Surface{1}; Layers{layers}; Recombine; };
+Else
+  solid[] = Extrude {0, 0, 50} { Surface{1}; };
+EndIf
 
 Physical Volume("beam") = {solid[1]};
 Physical Curve("pin") = Curve In BoundingBox {-0.1, -0.1, -1, 0.1, 0.1, 51};

@@ -1,7 +1,8 @@
 // Petersson's beam, 2000 x 200 mm with a notch of 100 mm, in unstructured triangles.
 //   gmsh -2 beam.geo -o beam.msh
 //   gmsh -2 beam.geo -setnumber size 5 -setnumber algorithm 1 -o beam-coarse.msh
-DefineConstant[size = 4, far_size = 7 * size, algorithm = 5];
+//   gmsh -2 beam.geo -setnumber size 5 -setnumber algorithm 6 -setnumber quadrilaterals 1 -o beam-quads.msh
+DefineConstant[size = 4, far_size = 7 * size, algorithm = 5, quadrilaterals = 0];
 
 // The notch is a narrow V, so that its root is sharp.
 Point(1) = {0, 0, 0};
@@ -40,3 +41,7 @@ Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.MeshSizeFromPoints = 0;
 Mesh.Algorithm = algorithm;
+
+// `quadrilaterals` is 1 for those alone, and 2 to leave some triangles among them.
+Mesh.RecombineAll = quadrilaterals > 0;
+Mesh.RecombinationAlgorithm = quadrilaterals == 1;

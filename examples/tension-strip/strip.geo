@@ -1,7 +1,8 @@
 // A strip of 1000 x 100 mm in unstructured triangles.
 //   gmsh -2 strip.geo -o strip.msh
 //   gmsh -2 strip.geo -setnumber size 37 -setnumber algorithm 1 -o strip-coarse.msh
-DefineConstant[size = 22, algorithm = 5, length = 1000];
+//   gmsh -2 strip.geo -setnumber quadrilaterals 2 -o strip-mixed.msh
+DefineConstant[size = 22, algorithm = 5, quadrilaterals = 0, length = 1000];
 
 Point(1) = {0, 0, 0};
 Point(2) = {length, 0, 0};
@@ -22,3 +23,7 @@ Physical Point("bottom_right") = {2};
 
 Mesh.MeshSizeMax = size;
 Mesh.Algorithm = algorithm;
+
+// `quadrilaterals` is 1 for those alone, and 2 to leave some triangles among them.
+Mesh.RecombineAll = quadrilaterals > 0;
+Mesh.RecombinationAlgorithm = quadrilaterals == 1;

@@ -18,7 +18,8 @@ pub mod tensor;
 mod tests;
 
 pub use cohesive::{
-    Cohesive, CohesiveResponse, CohesiveState, Contact, JumpMatrix, JumpVector, LocalFailure, Update,
+    Cohesive, CohesiveResponse, CohesiveState, Contact, Crumbling, JumpMatrix, JumpVector, LocalFailure,
+    Update,
 };
 pub use elastic::{Elastic, Plane};
 pub use interface::{

@@ -119,7 +119,7 @@ impl Condition for State<'_> {
         let piece = |cut: &CutCell| Piece {
             index: cut.cell,
             centre: self.model.body.centroid(cut.cell),
-            size: cut.simplex.size(),
+            size: self.model.body.linear_cell(cut.cell).size(),
         };
         let mut pieces: Vec<Piece> =
             self.cracks.cells.iter().filter(|cut| cut.damage() >= BROKEN).map(piece).collect();

@@ -4,6 +4,7 @@ use snapback_mesh::Mesh;
 use snapback_solver_core::Profile;
 
 use crate::body::Body;
+use crate::cracks::GivenCrack;
 use crate::description::{Description, Scheme};
 use crate::dynamics::limit_steps;
 use crate::error::{InputError, Key, RunError};
@@ -13,6 +14,7 @@ use crate::setup::constraints::add_constraints;
 use crate::setup::interfaces::cut_mesh;
 use crate::setup::monitors::Monitor;
 use crate::setup::parts::{build_body, check_space};
+use crate::setup::pre_cracks::place_cracks;
 use crate::setup::regions::Regions;
 use crate::setup::sets::Sets;
 use crate::setup::sizes;
@@ -26,6 +28,7 @@ pub struct Model {
     /// For each cell of the body, its place in `result_cells`.
     pub(crate) result_places: Vec<u32>,
     pub(crate) body: Body,
+    pub(crate) given_cracks: Vec<GivenCrack>,
     pub(crate) monitors: Vec<Monitor>,
     pub(crate) stages: Vec<Stage>,
     /// Whether work that has not changed may be kept from one iteration to the next.
@@ -65,6 +68,7 @@ impl Model {
         }
         limit_steps(&body, &mut stages)?;
         Ok(Self {
+            given_cracks: place_cracks(&body, &description.cracks)?,
             result_places,
             mesh: split.unwrap_or(mesh),
             result_cells,

@@ -27,7 +27,7 @@ pub(crate) fn intact_stress(body: &Body, displacements: &[f64], cell: u32) -> Vo
 pub(crate) fn trial_stress(body: &Body, cracks: &Cracks, displacements: &[f64], cell: u32) -> Voigt {
     // A cell that has just been cut has not been evaluated yet, but it is shut and so changes nothing.
     let intact = intact_stress(body, displacements, cell);
-    cracks.get(cell).map_or(intact, |cut| intact + cut.trial.stress_change)
+    cracks.get(cell).map_or(intact, |cut| cut.stress(&cut.trial, &intact))
 }
 
 #[inline(always)]

@@ -2,6 +2,7 @@
 
 mod browser;
 mod constraints;
+mod cracked_shapes;
 mod dynamics;
 mod elasticity;
 mod example;
@@ -19,11 +20,13 @@ mod late_parts;
 mod lattices;
 mod limits;
 mod mechanisms;
+mod meeting_cracks;
 mod mesh;
 mod mistakes;
 mod mutations;
 mod path;
 mod point_cracks;
+mod pre_cracks;
 mod reinforcement;
 mod report;
 mod resume;

@@ -11,7 +11,7 @@ const POISSON: f64 = 0.25;
 const QUADRATIC: [Shape; 6] = [Tri6, Quad8, Quad9, Tet10, Hex20, Hex27];
 
 /// The cells that fill the unit square or cube. Splitting along the diagonal makes half the simplices mirrored.
-fn unit_cells(shape: Shape, is_mirrored: bool) -> Vec<Vec<Point>> {
+pub fn unit_cells(shape: Shape, is_mirrored: bool) -> Vec<Vec<Point>> {
     let orders: &[[usize; 3]] = match shape {
         Tet4 | Tet10 => &[[0, 1, 2], [1, 0, 2], [0, 2, 1], [2, 0, 1], [1, 2, 0], [2, 1, 0]],
         Tri3 | Tri6 | Wedge6 => &[[0, 1, 2], [1, 0, 2]],

@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::sizes::solve;
 use super::{JumpMatrix, JumpVector, TOLERANCE};
 use crate::bracket::find_root;
 
@@ -21,47 +22,44 @@ pub enum Contact {
 }
 
 /// The crack faces with the element's spring behind them.
-pub(super) struct Faces<'a> {
-    pub stiffness: &'a JumpMatrix,
-    pub trial: &'a JumpVector,
+pub(super) struct Faces<'a, const N: usize> {
+    pub stiffness: &'a JumpMatrix<N>,
+    pub trial: &'a JumpVector<N>,
     /// The committed jump, from which slip is measured.
-    pub stuck_at: JumpVector,
+    pub stuck_at: JumpVector<N>,
     pub friction: f64,
 }
 
-pub(super) struct Balance {
+pub(super) struct Balance<const N: usize> {
     pub compliance: f64,
     /// The part of the traction that the damage law carries.
-    pub cohesion: JumpVector,
+    pub cohesion: JumpVector<N>,
     pub contact: Contact,
 }
 
-impl Balance {
-    pub fn jump(&self) -> JumpVector {
+impl<const N: usize> Balance<N> {
+    pub fn jump(&self) -> JumpVector<N> {
         self.compliance * self.cohesion
     }
 }
 
-fn tangential(mut vector: JumpVector) -> JumpVector {
+fn tangential<const N: usize>(mut vector: JumpVector<N>) -> JumpVector<N> {
     vector[0] = 0.0;
     vector
 }
 
-impl Faces<'_> {
-    pub fn traction(&self, jump: &JumpVector) -> JumpVector {
+impl<const N: usize> Faces<'_, N> {
+    pub fn traction(&self, jump: &JumpVector<N>) -> JumpVector<N> {
         self.trial - self.stiffness * jump
     }
 
-    pub fn slip(&self, jump: &JumpVector) -> JumpVector {
+    pub fn slip(&self, jump: &JumpVector<N>) -> JumpVector<N> {
         tangential(jump - self.stuck_at)
     }
 
-    pub fn balance(&self, compliance: f64) -> Option<Balance> {
+    pub fn balance(&self, compliance: f64) -> Option<Balance<N>> {
         let balance = |cohesion, contact| Some(Balance { compliance, cohesion, contact });
-        let open = (JumpMatrix::identity() + compliance * self.stiffness).lu().solve(self.trial)?;
-        if !open.iter().all(|component| component.is_finite()) {
-            return None;
-        }
+        let open = solve(JumpMatrix::<N>::identity() + compliance * self.stiffness, *self.trial)?;
         if open[0] >= 0.0 {
             return balance(open, Contact::Open);
         }
@@ -71,7 +69,7 @@ impl Faces<'_> {
         }
 
         let stuck = self.closed(compliance, 0.0)?;
-        let overload = |cohesion: &JumpVector| {
+        let overload = |cohesion: &JumpVector<N>| {
             let traction = self.traction(&(compliance * cohesion));
             tangential(traction - cohesion).norm() + self.friction * traction[0]
         };
@@ -90,12 +88,12 @@ impl Faces<'_> {
     /// The cohesive traction of a closed crack whose slip is parallel to its friction traction.
     ///
     /// `release` runs from 0 (stuck) to 1 (no friction), so Coulomb's condition is bracketed in it.
-    fn closed(&self, compliance: f64, release: f64) -> Option<JumpVector> {
+    fn closed(&self, compliance: f64, release: f64) -> Option<JumpVector<N>> {
         let stuck = if compliance > 0.0 { self.stuck_at / compliance } else { JumpVector::zeros() };
         let mut matrix = release * compliance * self.stiffness;
         matrix.row_mut(0).fill(0.0);
         matrix.column_mut(0).fill(0.0);
         let load = tangential(release * self.trial + (1.0 - release) * stuck);
-        (JumpMatrix::identity() + matrix).lu().solve(&load)
+        solve(JumpMatrix::<N>::identity() + matrix, load)
     }
 }

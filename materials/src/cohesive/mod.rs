@@ -11,9 +11,11 @@
 //! to the element. So the equivalent opening here is the plain length of the jump.
 
 mod contact;
+mod crumbling;
+mod sizes;
 mod tangent;
 
-use nalgebra::{Matrix4, Vector4};
+use nalgebra::{SMatrix, SVector};
 use serde::{Deserialize, Serialize};
 
 use crate::bracket::find_root;
@@ -21,11 +23,12 @@ use crate::parameter::{ParameterError, require};
 use crate::softening::Softening;
 pub use contact::Contact;
 use contact::{Balance, Faces};
+pub use crumbling::Crumbling;
 
-/// A jump or traction: the normal component, then three tangential ones. Unused ones stay zero.
-pub type JumpVector = Vector4<f64>;
+/// A jump or traction: the normal component, then those of sliding and turning. Unused ones stay zero.
+pub type JumpVector<const N: usize = 4> = SVector<f64, N>;
 /// A map between jumps and tractions.
-pub type JumpMatrix = Matrix4<f64>;
+pub type JumpMatrix<const N: usize = 4> = SMatrix<f64, N, N>;
 
 /// Relative accuracy of the local solves; well below any global tolerance.
 const TOLERANCE: f64 = 1e-14;
@@ -42,32 +45,39 @@ pub enum Update {
 }
 
 /// The history of a point of a crack. The default is a crack that has never opened.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct CohesiveState {
+pub struct CohesiveState<const N: usize = 4> {
     /// The largest length that the jump has had.
     pub largest_opening: f64,
     /// The jump, where friction holds it.
-    pub jump: [f64; 4],
+    #[serde(with = "sizes::array")]
+    pub jump: [f64; N],
     /// The energy per area that friction has dissipated.
     pub friction_work: f64,
+}
+
+impl<const N: usize> Default for CohesiveState<N> {
+    fn default() -> Self {
+        Self { largest_opening: 0.0, jump: [0.0; N], friction_work: 0.0 }
+    }
 }
 
 /// The answer of the law to one trial traction. Energies are per area.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct CohesiveResponse {
+pub struct CohesiveResponse<const N: usize = 4> {
     /// The state to commit if this response is accepted.
-    pub state: CohesiveState,
+    pub state: CohesiveState<N>,
     /// The displacement jump.
-    #[serde(with = "crate::tensor::entries")]
-    pub jump: JumpVector,
+    #[serde(with = "sizes::padded")]
+    pub jump: JumpVector<N>,
     /// The traction across the crack, contact and friction included.
-    #[serde(with = "crate::tensor::entries")]
-    pub traction: JumpVector,
+    #[serde(with = "sizes::padded")]
+    pub traction: JumpVector<N>,
     /// The derivative of the jump by the trial traction.
-    #[serde(with = "crate::tensor::entries")]
-    pub compliance: JumpMatrix,
+    #[serde(with = "sizes::padded")]
+    pub compliance: JumpMatrix<N>,
     /// Whether the faces are apart, stuck or sliding.
     pub contact: Contact,
     /// The energy that unloading would give back.
@@ -75,8 +85,8 @@ pub struct CohesiveResponse {
     /// The energy that damage has dissipated since the crack was whole.
     pub fracture_work: f64,
     /// The derivative of `fracture_work` by the trial traction.
-    #[serde(with = "crate::tensor::entries")]
-    pub fracture_work_gradient: JumpVector,
+    #[serde(with = "sizes::padded")]
+    pub fracture_work_gradient: JumpVector<N>,
     /// Cohesive traction over remaining strength if damage did not grow; it grows above 1. Zero once the
     /// crack has no energy left to dissipate.
     pub utilisation: f64,
@@ -116,13 +126,13 @@ impl Cohesive {
     }
 
     /// Finds the jump at which the crack carries `trial - stiffness * jump`.
-    pub fn respond(
+    pub fn respond<const N: usize>(
         &self,
-        committed: &CohesiveState,
-        stiffness: &JumpMatrix,
-        trial: &JumpVector,
+        committed: &CohesiveState<N>,
+        stiffness: &JumpMatrix<N>,
+        trial: &JumpVector<N>,
         update: Update,
-    ) -> Result<CohesiveResponse, LocalFailure> {
+    ) -> Result<CohesiveResponse<N>, LocalFailure> {
         let faces = Faces { stiffness, trial, stuck_at: committed.jump.into(), friction: self.friction };
         let mut opening = committed.largest_opening;
         let mut balance = faces.balance(self.compliance(opening)).ok_or(LocalFailure)?;
@@ -168,11 +178,16 @@ impl Cohesive {
     }
 
     /// The largest opening at which the cohesive traction is back on the softening curve.
-    fn grow_damage(&self, faces: &Faces, committed: f64, overloaded: &Balance) -> Option<f64> {
+    fn grow_damage<const N: usize>(
+        &self,
+        faces: &Faces<N>,
+        committed: f64,
+        overloaded: &Balance<N>,
+    ) -> Option<f64> {
         // Dividing by the secant stiffness plus the spring's turns the excess traction into an opening,
         // which is nearly linear in the unknown from the whole crack to the broken one.
         let spring = faces.stiffness[(0, 0)].abs();
-        let excess_of = |balance: &Balance, opening: f64| {
+        let excess_of = |balance: &Balance<N>, opening: f64| {
             (balance.cohesion.norm() - self.softening.traction(opening)) * (balance.compliance + 1.0 / spring)
         };
         let excess = |opening: f64| Some(excess_of(&faces.balance(self.compliance(opening))?, opening));

@@ -1,7 +1,10 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::{Cohesive, CohesiveResponse, CohesiveState, Contact, JumpMatrix, JumpVector, Update};
+use crate::{Cohesive, CohesiveResponse, CohesiveState, Contact, Update};
+
+type JumpMatrix = crate::JumpMatrix<4>;
+type JumpVector = crate::JumpVector<4>;
 
 const SPRING: f64 = 1000.0;
 

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use snapback_elements::{CrackLaw, Freedoms, Geometry, Simplex, Solid};
+use snapback_elements::{CrackLaw, Freedoms, Geometry, LinearCell, Solid};
 use snapback_materials::tensor::Vector;
 use snapback_mesh::voronoi::Tessellation;
 use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
@@ -316,14 +316,10 @@ impl Body {
         &self.parts[self.block(cell).part]
     }
 
-    /// The cell, which must be a triangle or a tetrahedron.
-    pub fn simplex(&self, cell: u32) -> Simplex {
-        let thickness = self.part(cell).solid.thickness();
-        if self.dimension == 2 {
-            Simplex::new(&self.corners::<3>(cell as usize), thickness)
-        } else {
-            Simplex::new(&self.corners::<4>(cell as usize), thickness)
-        }
+    /// The cell, which must be a solid without mid-side nodes.
+    pub fn linear_cell(&self, cell: u32) -> LinearCell<'_> {
+        let nodes = self.mesh.nodes(cell);
+        LinearCell::new(self.mesh.shape(cell), &self.part(cell).solid, |node| self.point(nodes[node]))
     }
 
     /// Overwrites the row-major `matrix` with the elastic stiffness of a solid cell.

@@ -20,28 +20,17 @@ impl Cracks {
     }
 
     fn facet(body: &Body, displacements: &[f64], cut: &CutCell, crack: usize) -> CrackFacet {
-        let (jump, traction) = cut.element.jump_and_traction(&cut.committed);
-        let levels = body.mesh.nodes(cut.cell).iter().copied().zip(cut.levels);
-        let (positive, negative): (Vec<_>, Vec<_>) = levels.partition(|&(_, level)| level > 0.0);
-
-        let mut crossings: Vec<(Vector, Vector)> = Vec::new();
-        for &(above, high) in &positive {
-            for &(below, low) in &negative {
-                let share = high / (high - low);
-                let faces = [
-                    body.at_node(displacements, above) - 0.5 * jump,
-                    body.at_node(displacements, below) + 0.5 * jump,
-                ];
-                crossings.push((
-                    body.point(above).lerp(&body.point(below), share),
-                    faces[0].lerp(&faces[1], share),
-                ));
-            }
-        }
-        // Two nodes against two give four crossings, whose last two must swap to run round the polygon.
-        if crossings.len() == 4 {
-            crossings.swap(2, 3);
-        }
+        let (jump, traction) = cut.element.jump_and_traction(&cut.committed.crack);
+        let nodes = body.mesh.nodes(cut.cell);
+        let at = |&(above, below, share): &(u32, u32, f64)| {
+            let faces = [
+                body.at_node(displacements, above) - 0.5 * jump,
+                body.at_node(displacements, below) + 0.5 * jump,
+            ];
+            (body.point(above).lerp(&body.point(below), share), faces[0].lerp(&faces[1], share))
+        };
+        let crossings: Vec<(Vector, Vector)> =
+            crossings(body, cut.cell, &cut.cut.levels[..nodes.len()]).iter().map(at).collect();
         let normal = cut.element.normal();
         let opening = jump.dot(normal);
         CrackFacet {
@@ -55,4 +44,33 @@ impl Cracks {
             damage: cut.damage(),
         }
     }
+}
+
+/// Where the level is zero on the edges of a cell, in order round the cut: the node above, the node below, and the
+/// share of the way from one to the other.
+pub(super) fn crossings(body: &Body, cell: u32, levels: &[f64]) -> Vec<(u32, u32, f64)> {
+    let nodes = body.mesh.nodes(cell);
+    let of_side = |side: &&[usize]| {
+        let mut edges = Vec::new();
+        for (&from, &to) in side.iter().zip(side.iter().cycle().skip(1)) {
+            let (above, below) = if levels[from] > 0.0 { (from, to) } else { (to, from) };
+            let edge = (nodes[above], nodes[below], levels[above] / (levels[above] - levels[below]));
+            if levels[above] > 0.0 && levels[below] <= 0.0 && !edges.contains(&edge) {
+                edges.push(edge);
+            }
+        }
+        edges
+    };
+    let sides: Vec<_> = body.mesh.shape(cell).facets().iter().map(of_side).collect();
+    if body.dimension == 2 {
+        return sides.into_iter().flatten().take(2).collect();
+    }
+    // Two edges of one face follow each other.
+    let mut ring: Vec<_> = sides.iter().flatten().take(1).copied().collect();
+    while let Some(&next) = ring.last().and_then(|last| {
+        sides.iter().filter(|edges| edges.contains(last)).flatten().find(|edge| !ring.contains(edge))
+    }) {
+        ring.push(next);
+    }
+    ring
 }

@@ -37,10 +37,10 @@ impl Cracks {
         self.set_level(crack, node, settled);
     }
 
-    /// The least-squares level at `node`. A triangle fixes it alone. A tetrahedron alone would hand every
+    /// The least-squares level at `node`. A plane cell fixes it alone. A solid one alone would hand every
     /// wrinkle of the front on to the next cell, so all intact cells round the node have a say.
     fn fitted_level(&self, body: &Body, crack: usize, cell: u32, node: u32, normal: &Vector) -> f64 {
-        let usable = |&other: &u32| self.is_intact(other) && body.is_tracked(other);
+        let usable = |&other: &u32| other == cell || self.is_intact(other) && body.is_tracked(other);
         let patch: Vec<u32> = if body.dimension == 2 {
             vec![cell]
         } else {
@@ -56,19 +56,24 @@ impl Cracks {
         let metric = Matrix3::identity() - (1.0 - SLOPE_WEIGHT) * normal * normal.transpose();
         let (mut matrix, mut load) = (DMatrix::zeros(free.len(), free.len()), DVector::zeros(free.len()));
         for &cell in &patch {
-            let simplex = body.simplex(cell);
-            let corners = || body.mesh.nodes(cell).iter().zip(simplex.gradients());
-            let known: Vector =
-                corners().filter_map(|(&node, gradient)| Some(self.level(crack, node)? * gradient)).sum();
-            let unknown = || {
-                corners()
-                    .filter_map(|(node, gradient)| Some((free.iter().position(|f| f == node)?, gradient)))
-            };
-            for (row, gradient) in unknown() {
-                let weighted = simplex.volume() * metric * gradient;
-                load[row] += weighted.dot(&(normal - known));
-                unknown().for_each(|(column, other)| matrix[(row, column)] += weighted.dot(other));
-            }
+            let nodes = body.mesh.nodes(cell);
+            let levels: Vec<Option<f64>> = nodes.iter().map(|&node| self.level(crack, node)).collect();
+            let places: Vec<Option<usize>> =
+                nodes.iter().map(|node| free.iter().position(|f| f == node)).collect();
+            body.linear_cell(cell).integrate(&mut |gradients, volume| {
+                let known: Vector = levels
+                    .iter()
+                    .zip(gradients)
+                    .filter_map(|(&level, gradient)| Some(level? * gradient))
+                    .sum();
+                let unknown =
+                    || places.iter().zip(gradients).filter_map(|(&place, gradient)| Some((place?, gradient)));
+                for (row, gradient) in unknown() {
+                    let weighted = volume * metric * gradient;
+                    load[row] += weighted.dot(&(normal - known));
+                    unknown().for_each(|(column, other)| matrix[(row, column)] += weighted.dot(other));
+                }
+            });
         }
         // Only slivers can make the fit singular; the plane through the cell's middle then serves.
         let fallback = || normal.dot(&(body.point(node) - body.centroid(cell)));

@@ -3,9 +3,12 @@
 mod cut_cell;
 mod facets;
 mod front;
+mod given;
+mod junction;
 mod level;
 mod neighbourhood;
 mod notch;
+mod root;
 mod start;
 mod untracked;
 
@@ -14,14 +17,15 @@ use std::io;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use snapback_materials::tensor::{Vector, Voigt};
+use snapback_materials::tensor::Vector;
 use snapback_materials::{LocalFailure, Update};
 use snapback_solver_core::{Archive, persist_fields};
 
 use crate::body::Body;
 pub(crate) use cut_cell::CutCell;
-use cut_cell::SavedCut;
+use cut_cell::{Cut, MOST_UNKNOWNS, SavedCut};
 pub(crate) use front::Front;
+pub(crate) use given::{Foot, GivenCrack};
 pub(crate) use start::{Scene, Starts};
 
 const INTACT: u32 = u32::MAX;
@@ -41,6 +45,9 @@ struct NodeLevel {
 #[derive(Debug, Default, Serialize, Deserialize)]
 struct Crack {
     first_cell: u32,
+    /// Whether it started in a bridge that other cracks had left.
+    #[serde(default)]
+    is_link: bool,
     nodes: HashMap<u32, NodeLevel>,
 }
 
@@ -64,15 +71,19 @@ pub(crate) struct Cracks {
 }
 
 impl Cracks {
-    pub fn new(body: &Body) -> Self {
-        Self {
+    /// The unloaded body, with the cracks that it has from the start.
+    pub fn new(body: &Body, given: &[GivenCrack]) -> Self {
+        let mut cracks = Self {
             cells: Vec::new(),
             place: vec![INTACT; body.cell_count()],
             cracks: Vec::new(),
             committed: Counts::default(),
             steering: 0,
             new_levels: Vec::new(),
-        }
+        };
+        given.iter().for_each(|crack| cracks.add_given(body, crack));
+        cracks.commit();
+        cracks
     }
 
     #[inline]
@@ -94,47 +105,29 @@ impl Cracks {
         displacements: &[f64],
         update: Update,
     ) -> Result<(), LocalFailure> {
-        self.cells[first..].par_iter_mut().with_min_len(PARALLEL_CELLS).try_for_each(|cut| {
-            let mut moved = [Vector::zeros(); 4];
-            for (moved, &node) in moved.iter_mut().zip(body.mesh.nodes(cut.cell)) {
-                *moved = body.at_node(displacements, node);
-            }
-            let (moduli, strain) = (body.part(cut.cell).solid.moduli(), cut.simplex.strain(&moved));
-            cut.trial = cut.element.respond(moduli, &cut.law, &cut.committed.crack.state, &strain, update)?;
-            Ok(())
-        })
-    }
-
-    /// Visits the unknowns of each of `cells` with the nodal forces of a stress of that cell.
-    pub fn scatter(
-        cells: &[CutCell],
-        body: &Body,
-        stress: impl Fn(&CutCell) -> Voigt,
-        mut visit: impl FnMut(usize, f64),
-    ) {
-        for cut in cells {
-            for (&node, force) in body.mesh.nodes(cut.cell).iter().zip(cut.simplex.forces(&stress(cut))) {
-                body.unknowns(node).zip(&force).for_each(|(unknown, &force)| visit(unknown, force));
-            }
-        }
+        let cells = self.cells[first..].par_iter_mut().with_min_len(PARALLEL_CELLS);
+        cells.try_for_each(|cut| cut.evaluate(body, displacements, update))
     }
 
     /// Visits what the cracks add to the internal forces of the intact body.
-    pub fn force_changes(&self, body: &Body, visit: impl FnMut(usize, f64)) {
-        Self::scatter(&self.cells, body, |cut| cut.trial.stress_change, visit);
+    pub fn force_changes(&self, body: &Body, mut visit: impl FnMut(usize, f64)) {
+        self.cells.iter().for_each(|cut| cut.force_changes(body, &mut visit));
     }
 
     /// Visits each cut cell that is not as stiff as an intact one, with its unknowns and the difference.
     pub fn stiffness_changes(&self, body: &Body, mut visit: impl FnMut(u32, &[usize], &[f64])) {
-        let (mut unknowns, mut matrix) = (Vec::new(), [0.0; 144]);
-        for cut in
-            self.cells.iter().filter(|cut| cut.trial.crack.compliance.iter().any(|&entry| entry != 0.0))
-        {
+        let (mut unknowns, mut matrix) = (Vec::new(), [0.0; MOST_UNKNOWNS * MOST_UNKNOWNS]);
+        for cut in &self.cells {
             unknowns.clear();
-            unknowns.extend(body.mesh.nodes(cut.cell).iter().flat_map(|&node| body.unknowns(node)));
-            let matrix = &mut matrix[..unknowns.len().pow(2)];
-            cut.simplex.stiffness(&cut.trial.moduli_change, matrix);
-            visit(cut.cell, &unknowns, matrix);
+            if let Some(junction) = &cut.trial.junction {
+                unknowns.extend(cut.unknowns(body));
+                visit(cut.cell, &unknowns, &junction.stiffness_change);
+            } else if cut.trial.crack.compliance.iter().any(|&entry| entry != 0.0) {
+                unknowns.extend(cut.unknowns(body));
+                let matrix = &mut matrix[..unknowns.len().pow(2)];
+                cut.element.stiffness_change(&cut.trial.crack, matrix);
+                visit(cut.cell, &unknowns, matrix);
+            }
         }
     }
 
@@ -144,8 +137,7 @@ impl Cracks {
 
     /// The fracture energy that the steering cells have spent since the last commit.
     pub fn step_dissipation(&self) -> f64 {
-        let spent = |cut: &CutCell| cut.trial.crack.fracture_work - cut.committed.crack.fracture_work;
-        self.steering_cells().iter().map(|cut| cut.element.area() * spent(cut)).sum()
+        self.steering_cells().iter().map(CutCell::step_dissipation).sum()
     }
 
     pub fn steering_cells(&self) -> &[CutCell] {
@@ -157,13 +149,9 @@ impl Cracks {
         self.steering = count;
     }
 
-    /// The elastic energy of the cut cells in the trial state.
-    pub fn stored_energy(&self) -> f64 {
-        let stored = |cut: &CutCell| {
-            cut.simplex.volume() * cut.trial.energy_density
-                + cut.element.area() * cut.trial.crack.stored_energy
-        };
-        self.cells.iter().map(stored).sum()
+    /// The elastic energy of the cut cells in the trial state, whose displacements these are.
+    pub fn stored_energy(&self, body: &Body, displacements: &[f64]) -> f64 {
+        self.cells.iter().map(|cut| cut.stored_energy(body, displacements)).sum()
     }
 
     /// The first cell to have opened in each tracked crack that has, in the order in which the cracks started.
@@ -176,7 +164,7 @@ impl Cracks {
     }
 
     pub fn commit(&mut self) {
-        self.cells.iter_mut().for_each(|cut| cut.committed = cut.trial);
+        self.cells.iter_mut().for_each(CutCell::commit);
         self.committed = Counts { cells: self.cells.len(), cracks: self.cracks.len() };
         self.new_levels.clear();
         self.steer_by(self.cells.len());
@@ -184,6 +172,7 @@ impl Cracks {
 
     pub fn rollback(&mut self) {
         self.cells.drain(self.committed.cells..).for_each(|cut| self.place[cut.cell as usize] = INTACT);
+        self.cells.iter_mut().for_each(CutCell::rollback);
         for (crack, node) in self.new_levels.drain(..) {
             self.cracks[crack].nodes.remove(&node);
         }
@@ -204,11 +193,11 @@ impl Cracks {
     fn cut(&mut self, body: &Body, crack: usize, cell: u32, normal: &Vector) {
         let known: Vec<NodeLevel> =
             body.mesh.nodes(cell).iter().map(|node| self.cracks[crack].nodes[node]).collect();
-        let levels = std::array::from_fn(|node| known.get(node).map_or(0.0, |node| node.level));
+        let levels = known.iter().map(|node| node.level).collect();
         let shares: Vec<f64> = known.iter().filter_map(|node| node.notch_share).collect();
         let area_share =
             if shares.is_empty() { 1.0 } else { shares.iter().sum::<f64>() / shares.len() as f64 };
-        self.insert(CutCell::new(body, crack, cell, levels, normal, area_share));
+        self.insert(CutCell::new(body, crack, cell, Cut { area_share, ..Cut::new(levels, normal) }));
     }
 
     fn insert(&mut self, cut: CutCell) {

@@ -1,5 +1,6 @@
 //! The cells round a cell, over which its stress is smoothed.
 
+use snapback_elements::LinearCell;
 use snapback_materials::tensor::Voigt;
 
 use crate::body::Body;
@@ -50,8 +51,7 @@ impl Neighbourhood {
 /// The edge of a regular cell of the mean volume round this one, since a sliver's own size says little.
 pub(super) fn local_size(body: &Body, cell: u32) -> f64 {
     let around = body.mesh.nodes(cell).iter().flat_map(|&node| body.adjacency.around(node));
-    let (volume, count) = around
-        .fold((0.0, 0.0), |(volume, count), &other| (volume + body.volumes[other as usize], count + 1.0));
-    let scale = volume / count / body.volumes[cell as usize];
-    body.simplex(cell).size() * scale.powf(1.0 / body.dimension as f64)
+    let power = |cell: u32| body.volumes[cell as usize] * LinearCell::edge_power(body.mesh.shape(cell));
+    let (sum, count) = around.fold((0.0, 0.0), |(sum, count), &other| (sum + power(other), count + 1.0));
+    (sum / count / body.part(cell).solid.thickness()).powf(1.0 / body.dimension as f64)
 }

@@ -31,12 +31,43 @@ pub(super) struct Plane {
 /// The boundary at one node.
 pub(super) struct Corner {
     /// The mean outward normal, weighted by angle; zero at the tip of a slit.
-    outward: Vector,
+    pub outward: Vector,
     pub is_notch: bool,
+    /// In 3D, the concave edges.
+    pub along_root: Vec<RootEdge>,
+}
+
+/// A concave edge of the boundary, seen from one end.
+pub(super) struct RootEdge {
+    pub next: u32,
+    /// From one flank of the notch to the other.
+    pub across: Vector,
+    /// Out of the notch, midway between its flanks.
+    pub back: Vector,
 }
 
 fn boundary_at(body: &Body, node: u32) -> impl Iterator<Item = Side> + '_ {
-    body.sides_at(node).filter(|&side| body.across(side).is_none())
+    body.sides_at(node)
+        .filter(|&side| body.across(side).is_none() && outline(body, side).len() >= body.dimension)
+}
+
+/// The corners of a side in their order, each once although a collapsed cell may repeat some.
+fn outline(body: &Body, side: Side) -> Vec<u32> {
+    let nodes: Vec<u32> = body.side_nodes(side).collect();
+    (0..nodes.len())
+        .filter(|&place| !nodes[..place].contains(&nodes[place]))
+        .map(|place| nodes[place])
+        .collect()
+}
+
+/// The corners that the edges of a side join to one of them.
+fn spokes(body: &Body, side: Side, node: u32) -> Vec<u32> {
+    let mut corners = outline(body, side);
+    let place = corners.iter().position(|&corner| corner == node).unwrap_or(0);
+    corners.rotate_left(place);
+    let mut spokes = vec![corners[1], corners[corners.len() - 1]];
+    spokes.dedup();
+    spokes
 }
 
 fn area_vector(body: &Body, side: Side) -> Vector {
@@ -47,12 +78,7 @@ impl Corner {
     /// `None` inside the body.
     pub fn at(body: &Body, node: u32) -> Option<Self> {
         let faces: Vec<(Vec<u32>, Vector)> = boundary_at(body, node)
-            .map(|side| {
-                (
-                    body.side_nodes(side).filter(|&other| other != node).collect(),
-                    area_vector(body, side).normalize(),
-                )
-            })
+            .map(|side| (spokes(body, side, node), area_vector(body, side).normalize()))
             .collect();
         let spoke = |other: u32| (body.point(other) - body.point(node)).normalize();
         let angle = |others: &[u32]| {
@@ -69,12 +95,20 @@ impl Corner {
             let turned = normal.dot(other_normal) < 0.0 || normal.cross(other_normal).norm() > NOTCH_TURN;
             meet && turned && spoke(far).dot(normal) > -LEAST_LEVEL
         };
-        let is_notch = faces
-            .iter()
-            .enumerate()
-            .any(|(index, face)| faces[..index].iter().any(|other| is_concave(face, other)));
-        (!faces.is_empty())
-            .then(|| Self { outward: outward.try_normalize(1e-3).unwrap_or_default(), is_notch })
+        let (mut is_notch, mut along_root) = (false, Vec::new());
+        for (index, face) in faces.iter().enumerate() {
+            for other in faces[..index].iter().filter(|other| is_concave(face, other)) {
+                is_notch = true;
+                for &next in face.0.iter().filter(|node| other.0.contains(node)) {
+                    let across = (face.1 - other.1).normalize();
+                    let (back, flank) =
+                        (across.cross(&spoke(next)), face.0.iter().map(|&node| spoke(node)).sum::<Vector>());
+                    along_root.push(RootEdge { next, across, back: back * back.dot(&flank).signum() });
+                }
+            }
+        }
+        let outward = outward.try_normalize(1e-3).unwrap_or_default();
+        (!faces.is_empty()).then_some(Self { outward, is_notch, along_root })
     }
 
     /// The level of this node when the crack passes just outside it.
@@ -128,24 +162,31 @@ fn real_area_share(body: &Body, plane: &Plane, root: u32, known: &dyn Fn(u32) ->
 
     let mut false_area = 0.0;
     for side in boundary_at(body, root) {
-        let (levels, roots) = levels_and_roots(&mut body.side_nodes(side));
-        let positive_nodes = levels.iter().filter(|&&level| level > 0.0).count() as f64 / levels.len() as f64;
+        let (levels, roots) = levels_and_roots(&mut outline(body, side).into_iter());
+        let above = body.side_shares(side).filter(|&(node, ..)| placed(node).0 > 0.0);
+        let nodal_area: Vector = above.map(|(.., outward)| outward).sum();
         false_area +=
-            area_vector(body, side).dot(&plane.normal) * (positive_nodes - positive_share(&levels)) / roots;
+            (nodal_area - area_vector(body, side) * positive_share(&levels)).dot(&plane.normal) / roots;
     }
     let mut area = 0.0;
     for &cell in body.adjacency.around(root).iter().filter(|&&cell| body.is_tracked(cell)) {
         let (levels, roots) = levels_and_roots(&mut body.mesh.nodes(cell).iter().copied());
-        let simplex = body.simplex(cell);
-        let positive = simplex.gradients().iter().zip(&levels).filter(|(_, level)| **level > 0.0);
-        area +=
-            simplex.volume() * positive.map(|(gradient, _)| gradient.dot(&plane.normal)).sum::<f64>() / roots;
+        let (form, positive) =
+            (body.linear_cell(cell), levels.iter().map(|&level| level > 0.0).collect::<Vec<_>>());
+        area += form.volume() * form.parting_gradient(&positive).dot(&plane.normal) / roots;
     }
     if area > 0.0 { (1.0 - false_area / area).clamp(LEAST_AREA_SHARE, 1.0) } else { 1.0 }
 }
 
-/// The share of an edge or triangle on which a linear function with these nodal values is positive.
+/// The share of an edge or face on which a linear function with these nodal values is positive.
 fn positive_share(levels: &[f64]) -> f64 {
+    if levels.len() == 4 {
+        let middle = levels.iter().sum::<f64>() / 4.0;
+        return (0..4)
+            .map(|edge| positive_share(&[levels[edge], levels[(edge + 1) % 4], middle]))
+            .sum::<f64>()
+            / 4.0;
+    }
     let (positive, negative): (Vec<f64>, Vec<f64>) = levels.iter().partition(|&&level| level > 0.0);
     let tip = |lone: f64, others: &[f64]| others.iter().map(|other| lone / (lone - other)).product::<f64>();
     match (positive.as_slice(), negative.as_slice()) {

@@ -8,6 +8,7 @@ use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress
 use super::front::{Front, ROUND_OFF};
 use super::neighbourhood::local_size;
 use super::notch::{Corner, Plane};
+use super::root::follow_root;
 use super::{Crack, Cracks};
 use crate::body::Body;
 use crate::setup::loads::Grips;
@@ -22,6 +23,10 @@ const LATER_MARGIN: f64 = 1.002;
 const CLEARANCE: f64 = 3.0;
 /// Nor within this share of `young * fracture_energy / strength²` of another crack.
 const CRACK_SPACING: f64 = 0.1;
+/// Where that is all that keeps a crack from starting, it does so at this stress: if it lies between two cracks.
+const BRIDGE_MARGIN: f64 = 1.5;
+/// A crack lies across a void from a cell whose free face looks at it within the angle of this cosine.
+const ACROSS_VOID: f64 = 0.7;
 /// A point force counts if it is this share of what a cell's side carries at the cell's stress.
 const SIGNIFICANT_FORCE: f64 = 0.05;
 /// Demands this close are equal, and only round-off tells them apart.
@@ -44,11 +49,20 @@ impl Scene<'_> {
     }
 }
 
+/// The cracks near a cell.
+#[derive(PartialEq)]
+enum Company {
+    Alone,
+    /// It lies between two cracks that nothing joins there.
+    Bridge,
+    Crack,
+}
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Starts {
     /// Which connected piece of crackable material each cell is in; filled when a first crack starts.
     pieces: Vec<u32>,
-    /// Cells that were found too near a committed crack, as they will always be.
+    /// Cells that were found too near a committed crack, as they will always be. Only a bridge breaks there.
     shadowed: Vec<bool>,
     /// Whether any cell is clear of the point loads. In a model of a few cells none is, and all may crack.
     has_room: Option<bool>,
@@ -69,6 +83,9 @@ impl Starts {
     /// The largest ratio of a stress to the level at which a crack would start there.
     pub fn demand(&mut self, scene: Scene, cracks: &Cracks) -> f64 {
         let Scene { body, survey, .. } = scene;
+        if self.pieces.is_empty() && !cracks.cracks.is_empty() {
+            self.pieces = pieces(body);
+        }
         let cracked_pieces: Vec<u32> =
             cracks.cracks.iter().map(|crack| self.pieces[crack.first_cell as usize]).collect();
         let margin = |cell: usize| match cracked_pieces.as_slice() {
@@ -77,27 +94,40 @@ impl Starts {
             _ => LATER_MARGIN,
         };
 
+        let has_bridges = cracks.cracks.len() > 1;
         let rank = |&(cell, bound): &(u32, f64)| {
-            let limit = body.crack_law(cell).filter(|law| law.is_tracked())?.softening().strength()
-                * margin(cell as usize);
-            (!self.shadowed[cell as usize] && cracks.is_intact(cell)).then_some((bound / limit, limit, cell))
+            let strength = body.crack_law(cell).filter(|law| law.is_tracked())?.softening().strength();
+            let is_shadowed = self.shadowed[cell as usize];
+            let margin = if is_shadowed { BRIDGE_MARGIN } else { margin(cell as usize) };
+            ((has_bridges || !is_shadowed) && cracks.is_intact(cell)).then_some((
+                bound / (strength * margin),
+                strength,
+                cell,
+            ))
         };
         let mut suspects: Vec<(f64, f64, u32)> = survey.suspects.iter().filter_map(rank).collect();
         suspects.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.2.cmp(&b.2)));
         let (mut largest, mut eligible) = (survey.screened, Vec::new());
-        for (bound, limit, cell) in suspects {
+        let margins: Vec<f64> = suspects.iter().map(|&(.., cell)| margin(cell as usize)).collect();
+        for ((bound, strength, cell), margin) in suspects.into_iter().zip(margins) {
             if bound < largest * (1.0 - TIE) {
                 break;
             }
             let stress = largest_principal(&scene.stress(cracks, cell), body.dimension).0;
             // Beside a far larger compression, a tension is round-off.
-            let is_real = stress / limit > TIE * bound;
-            if is_real
-                && stress / limit >= largest * (1.0 - TIE)
-                && self.is_clear(scene, cracks, cell, stress)
-            {
-                largest = largest.max(stress / limit);
-                eligible.push((stress / limit, cell));
+            let counts = |margin: f64| {
+                let demand = stress / (strength * margin);
+                (demand > TIE * bound && demand >= largest * (1.0 - TIE)).then_some(demand)
+            };
+            let least_margin = if self.shadowed[cell as usize] { BRIDGE_MARGIN } else { margin };
+            let demand = counts(least_margin).and_then(|_| match self.company(body, cracks, cell) {
+                Company::Alone => counts(margin),
+                Company::Bridge => counts(BRIDGE_MARGIN),
+                Company::Crack => None,
+            });
+            if let Some(demand) = demand.filter(|_| self.is_clear_of_loads(scene, cell, stress)) {
+                largest = largest.max(demand);
+                eligible.push((demand, cell));
             }
         }
         self.best = eligible
@@ -121,12 +151,20 @@ impl Starts {
         let normal =
             largest_principal(&front.smoothed(body, |cell| scene.stress(cracks, cell), cell), body.dimension)
                 .1;
-        let plane = Plane { normal, size: local_size(body, cell) };
+        let mut plane = Plane { normal, size: local_size(body, cell) };
+        let corner = boundary_corner(scene, cracks, cell, &normal);
+        let root =
+            corner.as_ref().map_or(Vec::new(), |(node, corner)| follow_root(body, *node, corner, &mut plane));
+        let normal = plane.normal;
         let crack = cracks.cracks.len();
-        cracks.cracks.push(Crack { first_cell: cell, ..Crack::default() });
+        let is_link = self.company(body, cracks, cell) == Company::Bridge;
+        cracks.cracks.push(Crack { first_cell: cell, is_link, ..Crack::default() });
 
         let middle = body.centroid(cell);
-        let attempts = boundary_start(scene, cracks, cell, &plane).into_iter().chain([(cell, middle)]);
+        let attempts = corner
+            .and_then(|(node, corner)| boundary_start(scene, cracks, node, &corner, &plane))
+            .into_iter()
+            .chain([(cell, middle)]);
         for (cell, origin) in attempts {
             let level = |node: u32| normal.dot(&(body.point(node) - origin));
             let nodes = body.mesh.nodes(cell);
@@ -135,6 +173,7 @@ impl Starts {
             if nodes.iter().any(settled) && !nodes.iter().all(settled) {
                 nodes.iter().for_each(|&node| cracks.place_node(body, crack, &plane, node, level(node)));
                 cracks.cut(body, crack, cell, &normal);
+                cracks.take_root(body, crack, &plane, &root);
                 return true;
             }
         }
@@ -148,23 +187,49 @@ impl Starts {
         true
     }
 
-    fn is_clear(&mut self, scene: Scene, cracks: &Cracks, cell: u32, stress: f64) -> bool {
-        let Scene { body, grips, forces, .. } = scene;
+    fn company(&mut self, body: &Body, cracks: &Cracks, cell: u32) -> Company {
         let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroid(cell));
-        let Some(law) = &part.crack else { return false };
+        let Some(law) = part.crack.as_ref().filter(|_| !cracks.cracks.is_empty()) else {
+            return Company::Alone;
+        };
         let softening = law.softening();
         let length = part.young * softening.characteristic_opening() / softening.strength();
         let spacing = (CLEARANCE * size).max(CRACK_SPACING * length);
-        let near = cracks.cells.iter().position(|cut| {
-            cut.law.is_tracked()
-                && self.pieces[cut.cell as usize] == self.pieces[cell as usize]
-                && (body.centroid(cut.cell) - middle).norm_squared() < spacing * spacing
-        });
-        if let Some(place) = near {
-            self.shadowed[cell as usize] = place < cracks.committed.cells;
-            return false;
+        let mut outward: Option<Vec<Vector>> = None;
+        let (mut first, mut company) = (None, Company::Alone);
+        for (place, cut) in cracks.cells.iter().enumerate() {
+            if !cut.law.is_tracked() || self.pieces[cut.cell as usize] != self.pieces[cell as usize] {
+                continue;
+            }
+            let way = body.centroid(cut.cell) - middle;
+            if way.norm_squared() >= spacing * spacing {
+                continue;
+            }
+            // A crack on the far side of a hole relieves nothing here.
+            let corners = body.mesh.nodes(cell).iter().filter_map(|&node| Corner::at(body, node));
+            let outward = outward.get_or_insert_with(|| corners.map(|corner| corner.outward).collect());
+            if outward.iter().any(|outward| outward.dot(&way) > ACROSS_VOID * way.norm()) {
+                continue;
+            }
+            self.shadowed[cell as usize] |= place < cracks.committed.cells;
+            if cracks.cracks[cut.crack].is_link && way.norm() < CLEARANCE * size {
+                return Company::Crack;
+            }
+            if *first.get_or_insert(cut.crack) != cut.crack {
+                company = Company::Bridge;
+            } else if company == Company::Alone {
+                company = Company::Crack;
+            }
+            if cracks.cracks.len() == 1 {
+                break;
+            }
         }
+        company
+    }
 
+    fn is_clear_of_loads(&mut self, scene: Scene, cell: u32, stress: f64) -> bool {
+        let Scene { body, grips, forces, .. } = scene;
+        let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroid(cell));
         // A point that pulls would tear out at a load that falls to nothing as the mesh is refined.
         let side_force = stress * part.solid.thickness() * size.powi(body.dimension as i32 - 1);
         let threatens = |&node: &u32| {
@@ -199,32 +264,52 @@ fn has_room(body: &Body, grips: &Grips) -> bool {
     })
 }
 
-/// For a cell on the boundary: a point just outside its notch root or most stressed boundary node, and the
-/// most stressed cell at that node that a plane through the point cuts.
-fn boundary_start(scene: Scene, cracks: &Cracks, cell: u32, plane: &Plane) -> Option<(u32, Vector)> {
-    let body = scene.body;
-    let open = |node: u32| {
-        let around = body.adjacency.around(node).iter().copied();
-        around.filter(|&cell| body.is_tracked(cell) && cracks.is_intact(cell))
-    };
-    let tension = |cell: u32| normal_stress(&scene.stress(cracks, cell), &plane.normal);
-    let nodal_tension = |node: u32| open(node).map(tension).sum::<f64>() / open(node).count() as f64;
-    // The first of those that tie wins, so that round-off does not choose.
-    let beats = |challenger: f64, holder: f64| challenger > holder + TIE * holder.abs();
+/// The intact cells at a node that a crack can enter.
+fn open<'a>(body: &'a Body, cracks: &'a Cracks, node: u32) -> impl Iterator<Item = u32> + 'a {
+    body.adjacency
+        .around(node)
+        .iter()
+        .copied()
+        .filter(|&cell| body.is_tracked(cell) && cracks.is_intact(cell))
+}
 
+/// The first of those that tie wins, so that round-off does not choose.
+fn beats(challenger: f64, holder: f64) -> bool {
+    challenger > holder + TIE * holder.abs()
+}
+
+/// For a cell on the boundary: its notch root, or else its most stressed node there.
+fn boundary_corner(scene: Scene, cracks: &Cracks, cell: u32, normal: &Vector) -> Option<(u32, Corner)> {
+    let body = scene.body;
+    let tension = |cell: u32| normal_stress(&scene.stress(cracks, cell), normal);
+    let nodal_tension = |node: u32| {
+        open(body, cracks, node).map(tension).sum::<f64>() / open(body, cracks, node).count() as f64
+    };
     let corners = body.mesh.nodes(cell).iter().filter_map(|&node| Some((node, Corner::at(body, node)?)));
-    let (node, corner) = corners.reduce(|best, next| {
+    corners.reduce(|best, next| {
         let same_kind = next.1.is_notch == best.1.is_notch;
         let better =
             if same_kind { beats(nodal_tension(next.0), nodal_tension(best.0)) } else { next.1.is_notch };
         if better { next } else { best }
-    })?;
+    })
+}
+
+/// A point just outside a boundary node, and the most stressed cell there that a plane through the point cuts.
+fn boundary_start(
+    scene: Scene,
+    cracks: &Cracks,
+    node: u32,
+    corner: &Corner,
+    plane: &Plane,
+) -> Option<(u32, Vector)> {
+    let body = scene.body;
+    let tension = |cell: u32| normal_stress(&scene.stress(cracks, cell), &plane.normal);
     let origin = body.point(node) - corner.passing_level(plane) * plane.normal;
     let is_cut = |&cell: &u32| {
         let positive = |&node: &u32| plane.normal.dot(&(body.point(node) - origin)) > 0.0;
         body.mesh.nodes(cell).iter().any(positive) && !body.mesh.nodes(cell).iter().all(positive)
     };
-    let first = open(node)
+    let first = open(body, cracks, node)
         .filter(is_cut)
         .reduce(|best, next| if beats(tension(next), tension(best)) { next } else { best })?;
     Some((first, origin))

@@ -7,7 +7,7 @@
 use snapback_materials::tensor::{Vector, largest_principal};
 
 use super::front::ROUND_OFF;
-use super::{Cracks, CutCell, INTACT, Scene};
+use super::{Cracks, Cut, CutCell, INTACT, Scene};
 use crate::body::Body;
 use crate::crack_path::{BROKEN, number_cracks};
 use crate::stresses::intact_stress;
@@ -29,7 +29,7 @@ impl Cracks {
         let worst = overloaded.iter().map(|&(.., ratio)| ratio).fold(0.0, f64::max);
         for (cell, normal, _) in overloaded.iter().filter(|(.., ratio)| *ratio >= TOGETHER * worst) {
             let levels = least_skewed(scene.body, *cell, normal);
-            self.insert(CutCell::new(scene.body, NO_CRACK, *cell, levels, normal, 1.0));
+            self.insert(CutCell::new(scene.body, NO_CRACK, *cell, Cut::new(levels, normal)));
         }
         !overloaded.is_empty()
     }
@@ -79,12 +79,12 @@ impl Cracks {
 
 /// The signed distances of the nodes from a plane with this normal, in the gap between the two groups of nodes
 /// whose parting stretches the cell most nearly along the normal.
-fn least_skewed(body: &Body, cell: u32, normal: &Vector) -> [f64; 4] {
-    let simplex = body.simplex(cell);
+fn least_skewed(body: &Body, cell: u32, normal: &Vector) -> Vec<f64> {
+    let form = body.linear_cell(cell);
     let heights: Vec<f64> =
-        simplex.corners().iter().map(|corner| normal.dot(&(corner - simplex.corners()[0]))).collect();
+        form.corners().iter().map(|corner| normal.dot(&(corner - form.corners()[0]))).collect();
     let alignment = |plane: &f64| {
-        let above = simplex.gradients().iter().zip(&heights).filter(|(_, height)| *height > plane);
+        let above = form.gradients().iter().zip(&heights).filter(|(_, height)| *height > plane);
         above.map(|(gradient, _)| gradient).sum::<Vector>().normalize().dot(normal)
     };
     let mut sorted = heights.clone();
@@ -94,5 +94,5 @@ fn least_skewed(body: &Body, cell: u32, normal: &Vector) -> [f64; 4] {
         gaps.filter(|(below, plane, above)| below < plane && plane < above).map(|(_, plane, _)| plane);
     let plane =
         planes.max_by(|a, b| alignment(a).total_cmp(&alignment(b))).expect("a sound cell has a height");
-    std::array::from_fn(|node| heights.get(node).map_or(0.0, |height| height - plane))
+    heights.iter().map(|height| height - plane).collect()
 }

@@ -2,6 +2,7 @@
 
 mod bar;
 mod constraint;
+mod crack;
 mod material;
 mod monitor;
 mod motion;
@@ -14,6 +15,7 @@ use serde::Deserialize;
 
 pub(crate) use self::bar::*;
 pub(crate) use self::constraint::*;
+pub(crate) use self::crack::*;
 pub(crate) use self::material::*;
 pub(crate) use self::monitor::*;
 pub(crate) use self::motion::*;
@@ -33,6 +35,9 @@ pub struct Description {
     pub(crate) materials: IndexMap<String, Material>,
     /// The element and material of the cells. Every cell of the body is in exactly one part.
     pub(crate) parts: Vec<Part>,
+    /// Cracks that the body has before any load.
+    #[serde(default)]
+    pub(crate) cracks: Vec<PreCrack>,
     /// Unknowns held at zero.
     #[serde(default)]
     pub(crate) supports: Vec<Support>,

@@ -51,7 +51,7 @@ pub(crate) struct Part {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Element {
-    /// A continuum. Triangles and tetrahedra can crack.
+    /// A continuum. Cells without mid-side nodes can crack.
     Solid,
     /// Links between the Voronoi cells of triangles or tetrahedra.
     Lattice,

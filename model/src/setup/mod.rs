@@ -15,6 +15,7 @@ pub(crate) mod loads;
 mod materials;
 pub(crate) mod monitors;
 pub(crate) mod parts;
+pub(crate) mod pre_cracks;
 pub(crate) mod regions;
 pub(crate) mod sets;
 pub(crate) mod sizes;

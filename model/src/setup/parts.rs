@@ -170,20 +170,26 @@ fn check_shape(key: &Key, mesh: &Mesh, cell: u32, element: Element, part: &Part)
             part.material
         ));
     }
-    if part.crack.is_some() && !matches!(shape, Shape::Tri3 | Shape::Tet4) {
+    if part.crack.is_some() && shape.is_quadratic() {
         return refuse(format!(
-            "which cannot crack; mesh this part with {}{}, or remove `crack` from the material `{}`",
-            simplex(shape),
-            gmsh_cure(shape),
+            "which cannot crack; mesh this part with {} (in Gmsh: `-order 1`), or remove `crack` from the material `{}`",
+            linear(shape),
             part.material
         ));
     }
     Ok(())
 }
 
-/// The shape of the same dimension that every element takes, and that can crack.
+/// The shape of the same dimension that every element takes.
 fn simplex(shape: Shape) -> Shape {
     [Shape::Point1, Shape::Line2, Shape::Tri3, Shape::Tet4][shape.dimension()]
+}
+
+/// The shape with the same corners and no other nodes.
+fn linear(shape: Shape) -> Shape {
+    let has_corners =
+        |other: &Shape| (other.dimension(), other.node_count()) == (shape.dimension(), shape.corner_count());
+    Shape::ALL.into_iter().find(has_corners).unwrap_or(shape)
 }
 
 fn gmsh_cure(shape: Shape) -> &'static str {

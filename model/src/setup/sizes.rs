@@ -3,14 +3,13 @@
 //! Large cells do no harm where no crack goes, so they are a mistake only once one opens in them.
 
 use snapback_elements::EmbeddedCrack;
-use snapback_materials::tensor::Vector;
 
 use crate::body::Body;
 use crate::cracks::CutCell;
 use crate::error::{InputError, Key};
 
 pub(crate) fn too_large(body: &Body, cut: &CutCell) -> InputError {
-    let (size, material) = (cut.simplex.size(), &body.part(cut.cell).material);
+    let (size, material) = (body.linear_cell(cut.cell).size(), &body.part(cut.cell).material);
     Key::new("materials").at(material).at("crack").error(format!(
         "{} is too large for the softening of the material `{material}`, and would release more than the fracture \
          energy; refine the mesh there from a size of {size:.3e} to well under {:.3e}, or check the units of \
@@ -41,15 +40,16 @@ pub(crate) fn warnings(body: &Body) -> Vec<String> {
 
 /// The size that a cell of this form may have, if it snaps back even where a crack crosses its least height.
 fn exceeded_size(body: &Body, cell: u32) -> Option<f64> {
-    let (simplex, law, moduli) = (body.simplex(cell), body.crack_law(cell)?, body.part(cell).solid.moduli());
-    let gradients = simplex.gradients();
-    // In a tetrahedron, the least height may be between two edges.
-    let cuts = (1..1_usize << simplex.dimension()).map(|group| {
-        let positive = [0, 1, 2, 3].map(|node| group >> node & 1 == 1);
-        let sides = gradients.iter().zip(positive).filter(|&(_, is_positive)| is_positive);
-        let normal = sides.map(|(gradient, _)| gradient).sum::<Vector>().normalize();
-        EmbeddedCrack::new(&simplex, moduli, &law, &positive, &normal, 1.0).brittleness(&law)
+    let (form, law) = (body.linear_cell(cell), body.crack_law(cell)?);
+    let nodes = body.mesh.nodes(cell);
+    // Each side against the rest. In a tetrahedron, the least height may also be between two edges.
+    let sides = body.sides(cell).map(|side| body.side_nodes(side).collect::<Vec<_>>());
+    let edges = nodes[1..].iter().map(|&node| vec![nodes[0], node]).filter(|_| body.dimension == 3);
+    let cuts = sides.chain(edges).filter_map(|group| {
+        let positive: Vec<bool> = nodes.iter().map(|node| group.contains(node)).collect();
+        let normal = form.parting_gradient(&positive).try_normalize(1e-9 / form.size())?;
+        Some(EmbeddedCrack::new(&form, &law, &positive, &normal, 1.0).brittleness(&law))
     });
     let least = cuts.fold(f64::INFINITY, f64::min);
-    (least >= 1.0).then(|| simplex.size() / least)
+    (least >= 1.0).then(|| form.size() / least)
 }

@@ -30,7 +30,9 @@ impl State<'_> {
             places.iter().zip(&batch).for_each(|(&place, &value)| stress[place as usize] = value.into());
         }
         let place = |cut: &CutCell| places[cut.cell as usize] as usize;
-        self.cracks.cells.iter().for_each(|cut| stress[place(cut)] = cut.committed.stress.into());
+        for cut in &self.cracks.cells {
+            stress[place(cut)] = cut.stress(&cut.committed, &stress[place(cut)].into()).into();
+        }
 
         let of_cracks = |value: fn(&CutCell) -> f64| {
             let mut values = vec![0.0; if model.can_crack() { places.len() } else { 0 }];

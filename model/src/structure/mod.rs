@@ -81,7 +81,7 @@ impl<'m> State<'m> {
             model,
             profile: profile.clone(),
             analysis: None,
-            cracks: Cracks::new(body),
+            cracks: Cracks::new(body, &model.given_cracks),
             components: body.blueprints.iter().map(|blueprint| blueprint.unloaded(body)).collect(),
             front: Front::new(body),
             starts: Starts::new(body),

@@ -93,10 +93,11 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
         if self.state.survey.is_none() || self.surveyed != self.state.cracks.cells.len() {
             self.survey();
         }
-        let State { cracks, survey, .. } = &self.state;
+        let State { model, cracks, survey, trial, .. } = &self.state;
         let dissipated = |cut: &CutCell| cut.dissipation_of(&cut.trial);
         let bulk = survey.as_ref().map_or(0.0, |survey| survey.energy);
-        (bulk + cracks.stored_energy(), cracks.cells.iter().fold(0.0, |sum, cut| sum + dissipated(cut)))
+        let stored = bulk + cracks.stored_energy(&model.body, &trial.displacements);
+        (stored, cracks.cells.iter().fold(0.0, |sum, cut| sum + dissipated(cut)))
     }
 
     fn grow(&mut self, forces: &[f64]) -> bool {
@@ -115,7 +116,8 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
             front.update(body, cracks);
             stresses.request(front.watched_cells());
             stresses.work_out(body, cracks, displacements);
-            has_grown |= front.advance(body, cracks, stresses) || starts.start(scene, cracks, front);
+            has_grown |=
+                front.advance(body, cracks, stresses, displacements) || starts.start(scene, cracks, front);
         }
         has_grown
     }

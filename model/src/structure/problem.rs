@@ -8,7 +8,7 @@ use snapback_solver_core::Phase;
 
 use super::{State, Structure};
 use crate::components::View;
-use crate::cracks::{Cracks, CutCell, Scene};
+use crate::cracks::Scene;
 use crate::equations::Whole;
 use crate::setup::sizes::too_large;
 use crate::stresses::Survey;
@@ -49,14 +49,16 @@ impl Problem for Structure<'_> {
 
     fn dissipation_gradient(&self) -> Increment {
         let mut gradient = Increment::of_load_factor(self.size(), 0.0);
-        let density =
-            |cut: &CutCell| cut.trial.fracture_work_gradient * (cut.element.area() / cut.simplex.volume());
         let mut add = |unknown: usize, rate: f64| match self.equations.position(unknown) {
             Some(position) => gradient.unknowns[position] += rate,
             None => gradient.load_factor += rate * self.drive.motion[unknown],
         };
         let mut add = |unknown, rate| self.state.model.body.ties.hand_on(unknown, rate, &mut add);
-        Cracks::scatter(self.state.cracks.steering_cells(), &self.state.model.body, density, &mut add);
+        self.state
+            .cracks
+            .steering_cells()
+            .iter()
+            .for_each(|cut| cut.work_gradient(&self.state.model.body, &mut add));
         self.state.components.iter().for_each(|component| component.dissipation_gradient(&mut add));
         gradient
     }
@@ -101,8 +103,8 @@ impl Problem for Structure<'_> {
             front.update(body, cracks);
             stresses.request(front.watched_cells());
             stresses.work_out(body, cracks, displacements);
-            let opening = cracks.cells.iter().map(|cut| cut.trial.crack.utilisation).fold(0.0, f64::max);
-            let mut onset = nucleation.max(opening).max(front.onset(body, cracks, stresses));
+            let opening = cracks.cells.iter().map(|cut| cut.trial.utilisation()).fold(0.0, f64::max);
+            let mut onset = nucleation.max(opening).max(front.onset(body, cracks, stresses, displacements));
             for component in components {
                 let demand =
                     component.observe(View { grips: scene.grips, displacements, forces: trial_forces })?;
@@ -116,8 +118,9 @@ impl Problem for Structure<'_> {
         let profile = self.state.profile.clone();
         let before = self.state.cracks.cells.len();
         let mut grown = profile.time(Phase::Tracking, || self.grow_components())?;
-        while profile.time(Phase::Tracking, || self.advance_front()) {}
-        grown |= self.state.cracks.cells.len() > before;
+        while profile.time(Phase::Tracking, || self.advance_front()) {
+            grown = true;
+        }
         if grown {
             self.state.cracks.steer_by(before);
             self.include_active()?;
@@ -147,10 +150,11 @@ impl Problem for Structure<'_> {
     }
 
     fn commit(&mut self) {
+        let body = &self.state.model.body;
         let State { cracks, components, survey, trial, trial_forces, committed, ledger, force_scale, .. } =
             &mut self.state;
-        let mut stored =
-            survey.as_ref().expect("only an observed state is committed").energy + cracks.stored_energy();
+        let mut stored = survey.as_ref().expect("only an observed state is committed").energy
+            + cracks.stored_energy(body, &trial.displacements);
         cracks.commit();
         let work = committed.advance(&trial.displacements, trial_forces, &self.drive.loaded);
         let mut dissipated = cracks.cells.iter().fold(0.0, |sum, cut| sum + cut.dissipation());
@@ -284,7 +288,7 @@ impl Structure<'_> {
             body.ties.follow(&mut trial.displacements);
         }
         stresses.work_out(body, cracks, &trial.displacements);
-        front.advance(body, cracks, stresses)
+        front.advance(body, cracks, stresses, &trial.displacements)
     }
 
     fn include_active(&mut self) -> Result<(), Failure> {
@@ -296,9 +300,7 @@ impl Structure<'_> {
 
 impl State<'_> {
     pub(super) fn refuse_brittle_cells(&mut self) -> Result<(), Failure> {
-        let opens = |cut: &&CutCell| cut.trial.crack.state.largest_opening > 0.0;
-        let mut opening = self.cracks.cells.iter().filter(opens);
-        let Some(cut) = opening.find(|cut| cut.element.brittleness(&cut.law) >= 1.0) else { return Ok(()) };
+        let Some(cut) = self.cracks.cells.iter().find(|cut| cut.is_too_large()) else { return Ok(()) };
         let mistake = self.mistake.insert(too_large(&self.model.body, cut));
         Err(Failure::Fatal(mistake.message.clone()))
     }
