@@ -1,7 +1,7 @@
 //! Bars inside solids.
 
 use crate::resume::assert_resumes;
-use crate::sandbox::{Sandbox, assert_close, assert_says};
+use crate::sandbox::{Sandbox, assert_close, assert_says, edited};
 
 /// A prism of stiffness 3000 round a bar of stiffness 2000, which yields at a stretch of 0.2.
 const PRISM: &str = r#"
@@ -85,6 +85,20 @@ fn a_late_bar_carries_only_the_later_stretch() {
         sandbox.solve(&[&late[..], bond].concat());
         assert_close(&[sandbox.last("force")], &[3500.0]);
     }
+}
+
+/// With next to no bond, the force is that of the bare bar.
+#[test]
+fn a_bar_bridges_an_open_interface() {
+    let joint = "    { on = 'cut', element = 'interface', material = 'gap' },\n]\nsupports";
+    let sandbox = Sandbox::with_model(edited(PRISM, "]\nsupports", joint));
+    sandbox.solve(&[
+        "sets.cut.nodes=[2, 6]",
+        "materials.gap.law='contact'",
+        "parts.1.bond.linear.stiffness=1e-6",
+        BONDED[1],
+    ]);
+    assert!((sandbox.last("force") / 200.0 - 1.0).abs() < 1e-3);
 }
 
 /// Out of a rigid body, the stiffness is E A ω tanh(ω L), with ω² = stiffness × perimeter / (E A).

@@ -27,8 +27,10 @@ pub(crate) fn cut_mesh(
     let interfaces: Vec<usize> =
         (0..parts.len()).filter(|&part| parts[part].element == Element::Interface).collect();
     let Some(&first) = interfaces.first() else { return Ok((None, Vec::new())) };
-    if parts.len() == interfaces.len()
-        || parts.iter().any(|part| !matches!(part.element, Element::Solid | Element::Interface))
+    if parts.iter().all(|part| part.element != Element::Solid)
+        || parts
+            .iter()
+            .any(|part| !matches!(part.element, Element::Solid | Element::Interface | Element::Bar))
     {
         let key = Key::new("parts").at(first).at("element");
         return Err(
