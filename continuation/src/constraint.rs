@@ -16,6 +16,11 @@ pub(crate) enum Constraint {
 }
 
 impl Constraint {
+    /// The load factor stays that of the predictor.
+    pub fn of_load_factor() -> Self {
+        Self::Plane(Increment::of_load_factor(0, 1.0))
+    }
+
     /// How far a state is from meeting the constraint: it is met at 1 and below.
     pub fn error(&self, evaluation: &Evaluation) -> f64 {
         match self {

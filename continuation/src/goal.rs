@@ -37,11 +37,13 @@ impl Goal {
         if share.is_finite() { share.clamp(0.0, 1.0) } else { 0.0 }
     }
 
-    /// The number of steps that the user has asked for, or zero.
+    /// The number of steps to allow for, or zero for the usual few.
     pub(crate) fn planned_steps(self, control: Control) -> usize {
         match (self, control) {
             (Self::Steps(count), _) => count.min(usize::MAX / 4),
             (Self::LoadFactor(target), Control::Load(increment)) => (target / increment).min(1e12) as usize,
+            // Each point of a crack takes dozens of steps.
+            (_, Control::Teeth(_)) => 250_000,
             _ => 0,
         }
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method, Trial};
+use crate::increment::Increment;
 use crate::problem::{Failure, Observation, Problem};
 
 const MOST_TRIES: usize = 30;
@@ -18,6 +19,12 @@ pub(crate) struct Point {
 impl<P: Problem> Corrector<'_, P> {
     pub fn observe(&mut self, trial: Trial) -> Result<Point, Failure> {
         Ok(Point { trial, observation: self.problem.observe()? })
+    }
+
+    /// Finds and observes equilibrium with frozen history, at the load factor of a guess.
+    pub fn settle(&mut self, guess: Increment) -> Result<Point, Failure> {
+        let trial = self.correct(guess, &Constraint::of_load_factor(), Method::Frozen)?;
+        self.observe(trial)
     }
 
     /// Finds a zero of `excess` between two points where its signs differ, and leaves it as the trial state.

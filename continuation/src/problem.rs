@@ -116,6 +116,10 @@ pub trait Problem {
         Ok(false)
     }
 
+    /// Under [`crate::Control::Teeth`]: lets the points that were most critical at the last commit fall to their next
+    /// secant, if they had reached their limit. A rollback undoes that.
+    fn break_teeth(&mut self) {}
+
     /// Undoes what has grown or nucleated since the last commit.
     fn rollback(&mut self) {}
 

@@ -13,6 +13,7 @@ mod geometry;
 mod interface;
 mod junction;
 mod linear_cell;
+mod linear_jump;
 mod link;
 mod point_cracks;
 mod quadrature;
@@ -32,6 +33,7 @@ pub use geometry::{
 pub use interface::{Interface, InterfacePoint};
 pub use junction::{Junction, JunctionResponse};
 pub use linear_cell::{LinearCell, MOST_NODES, Nodal};
+pub use linear_jump::{Crossing, JumpBend, JumpMotion, LinearJump};
 pub use link::{Facet, Freedoms, Link, NodeMotion, Section};
 pub use point_cracks::{PointCracks, PointCracksOutput, PointCracksTotals, PointSample};
 pub use solid::{Simplex, Solid, SolidSample};

@@ -7,6 +7,7 @@ mod bracket;
 mod cohesive;
 mod elastic;
 mod interface;
+mod jump;
 mod link;
 mod parameter;
 mod rankine;
@@ -26,6 +27,7 @@ pub use interface::{
     ContactInterface, DamageInterface, DamageInterfaceState, ElasticInterface, ExponentialInterface,
     ExponentialInterfaceState, InterfaceLaw, InterfaceResponse, Separation,
 };
+pub use jump::{Initiation, JumpLaw, JumpResponse, JumpState, Tooth};
 pub use link::{
     LinkLaw, LinkResponse, LinkState, LinkStiffness, Reserve, Resultants, Springs, Unloaded, Unloading,
 };

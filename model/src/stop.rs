@@ -29,7 +29,7 @@ pub(crate) fn explain(
         Stop::NoEquilibrium(_) if motion.is_some() => {
             "; use control = \"explicit\", which solves no equations"
         }
-        Stop::NoEquilibrium(_) if model.stages[stage].control != Control::Auto => {
+        Stop::NoEquilibrium(_) if matches!(model.stages[stage].control, Control::Load(_)) => {
             "; control = \"load\" cannot pass a peak of the load factor, so remove `control` and `steps`"
         }
         Stop::NoEquilibrium(_) if is_preloaded => {

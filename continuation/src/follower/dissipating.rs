@@ -219,7 +219,7 @@ impl Follower {
     fn forward_constraint(&self, problem: &impl Problem) -> (Constraint, StepKind) {
         match self.journey.control {
             Control::Auto => (Constraint::Plane(problem.displacement_gradient()), StepKind::Displacement),
-            Control::Load(_) => (Constraint::Plane(Increment::of_load_factor(0, 1.0)), StepKind::LoadFactor),
+            _ => (Constraint::of_load_factor(), StepKind::LoadFactor),
         }
     }
 

@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Accepted, Control, Follower, Mode, StepKind, Stop, Stride, observe_committed};
+use super::{Accepted, Control, Follower, Mode, StepKind, Stop, Stride};
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method};
 use crate::curve::resize;
 use crate::goal::Goal;
 use crate::increment::Increment;
 use crate::locate::Point;
-use crate::problem::{Failure, Linearisation, Problem};
+use crate::problem::{Failure, Problem};
 
 /// The length on the load curve of the uncommitted step that finds the heading.
 const PROBE_LENGTH: f64 = 1e-3;
@@ -79,15 +79,14 @@ impl Follower {
             let at_target = self.meets_a_target(&point);
             if at_onset && !at_target && (corrector.problem.grow()? | corrector.problem.nucleate()?) {
                 // What was added is still shut, so the step holds, but it may now open earlier or later.
-                start = observe_committed(corrector)?;
+                // Unknowns that came with it have yet to take up their load.
+                start = corrector.settle(Increment::of_load_factor(corrector.problem.size(), 0.0))?;
                 if start.observation.onset < 1.0 - ONSET_TOLERANCE {
                     continue;
                 }
                 // It is overloaded all along this step, so it has to wait for the next, which dissipates.
                 corrector.problem.rollback();
-                corrector.problem.lift(&mut point.trial.increment);
-                let trial = corrector.evaluate(point.trial.increment, Linearisation::Frozen)?;
-                point = corrector.observe(trial)?;
+                point = corrector.settle(point.trial.increment)?;
             }
             let chord = self.journey.curve.relative(point.trial.evaluation.response - self.journey.curve.end);
             let is_limp = chord.load.abs() < LIMP * chord.displacement.abs();

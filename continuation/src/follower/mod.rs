@@ -2,6 +2,7 @@
 
 mod dissipating;
 mod elastic;
+mod sequential;
 
 use std::fmt;
 
@@ -33,9 +34,16 @@ pub enum Control {
     Auto,
     /// The load factor only rises, and a step lands on every multiple of this increment.
     Load(f64),
+    /// Sequentially linear: each step breaks a tooth, which takes about this share of a point's strength.
+    Teeth(f64),
 }
 
 impl Control {
+    /// The share of [`Self::Teeth`].
+    pub fn tooth(self) -> Option<f64> {
+        if let Self::Teeth(share) = self { Some(share) } else { None }
+    }
+
     pub(crate) fn agrees_with(self, other: Self) -> bool {
         match (self, other) {
             (Self::Load(a), Self::Load(b)) => is_same_step(a, b),
@@ -58,6 +66,8 @@ pub enum StepKind {
     LoadFactor,
     /// No connected path was found, so the body went to the nearest stable state further on.
     Jump,
+    /// The most critical tooth, under [`Control::Teeth`].
+    Tooth,
 }
 
 impl fmt::Display for StepKind {
@@ -68,6 +78,7 @@ impl fmt::Display for StepKind {
             Self::Displacement => "displacement",
             Self::LoadFactor => "the load factor",
             Self::Jump => "a jump",
+            Self::Tooth => "the most critical tooth",
         })
     }
 }
@@ -133,6 +144,7 @@ enum Mode {
     Undecided,
     Elastic(elastic::Elastic),
     Dissipating(dissipating::Dissipating),
+    Sequential(sequential::Sequential),
 }
 
 /// An observed trial state that is fit to commit.
@@ -202,7 +214,11 @@ impl Follower {
         let targets = self.targets();
         let met = |target: &Option<Target>| target.is_some_and(|target| target.is_met(self, &point));
         let (at_goal, at_multiple) = (met(&targets[0]), met(&targets[1]));
-        let is_substep = self.journey.control != Control::Auto && !at_goal && !at_multiple;
+        let is_substep = !at_goal
+            && match &next {
+                Mode::Sequential(state) => state.is_settling(),
+                _ => self.journey.control != Control::Auto && !at_multiple,
+            };
         let Trial { increment, evaluation } = &point.trial;
         self.journey.record(
             increment.load_factor,
@@ -225,9 +241,10 @@ impl Follower {
 
     fn find_step<P: Problem>(&mut self, corrector: &mut Corrector<P>) -> Result<Accepted, Stop> {
         let elastic = match &self.mode {
+            _ if self.journey.control.tooth().is_some() => return self.sequential_step(corrector),
             Mode::Dissipating(state) => return self.dissipating_step(corrector, Some(state.clone())),
             Mode::Elastic(state) => Some(state.clone()),
-            Mode::Undecided => None,
+            Mode::Undecided | Mode::Sequential(_) => None,
         };
         match self.elastic_step(corrector, elastic)? {
             Some(accepted) => Ok(accepted),

@@ -4,6 +4,7 @@ mod bar;
 mod continuum;
 mod crack;
 mod interface;
+mod linear_jump;
 mod link;
 mod point_cracks;
 mod solid;

@@ -3,6 +3,7 @@
 mod cohesive;
 mod elastic;
 mod interface;
+mod jump;
 mod link;
 mod reinforcement;
 mod softening;

@@ -12,6 +12,7 @@ mod group;
 mod interfaces;
 mod late_solids;
 mod law_solids;
+mod linear_jump;
 mod point_cracks;
 mod truss;
 
@@ -30,6 +31,7 @@ pub(crate) use family::{Answer, Family, Report, Staged};
 pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;
 pub(crate) use law_solids::LawSolids;
+pub(crate) use linear_jump::{JumpRules, LinearJumps, Paths};
 pub(crate) use point_cracks::{POINT_CRACK_SHAPES, PointCrackCells};
 pub(crate) use truss::Truss;
 
@@ -49,6 +51,11 @@ pub(crate) trait Blueprint: Send + Sync {
     /// Whether its tangent always is.
     fn is_symmetric(&self) -> bool;
 
+    /// Whether it can fail tooth by tooth, in a sequentially linear stage.
+    fn has_teeth(&self) -> bool {
+        false
+    }
+
     /// The stage in which it joins the body, from 0.
     fn first_stage(&self) -> usize {
         0
@@ -63,7 +70,6 @@ pub(crate) trait Blueprint: Send + Sync {
 
 /// A trial state in equilibrium, with all displacements up to date.
 #[derive(Clone, Copy)]
-#[allow(dead_code, reason = "no component starts cracks yet")]
 pub(crate) struct View<'a> {
     pub grips: &'a Grips,
     pub displacements: &'a [f64],
@@ -85,6 +91,13 @@ pub(crate) type VisitMatrix<'a> = dyn FnMut(Option<usize>, &[usize], &[f64]) + '
 pub(crate) trait Component: Send + Sync {
     /// A stage, counted from 0, starts from these displacements.
     fn begin(&mut self, _stage: usize, _displacements: &[f64]) {}
+
+    /// In a sequentially linear stage, `share` is how much of the strength a tooth takes. The onset that is observed is
+    /// then that of the teeth.
+    fn use_teeth(&mut self, _share: Option<f64>) {}
+
+    /// See [`snapback_continuation::Problem::break_teeth`].
+    fn break_teeth(&mut self) {}
 
     /// Visits, with repeats, the nodes that [`Self::evaluate`] reads and that the changes act on.
     fn visit_active_nodes(&self, visit: &mut dyn FnMut(u32));
@@ -108,6 +121,9 @@ pub(crate) trait Component: Send + Sync {
 
     /// Visits the derivative of [`Self::step_dissipation`] by each unknown.
     fn dissipation_gradient(&self, visit: &mut dyn FnMut(usize, f64));
+
+    /// Lets what has grown count towards [`Self::step_dissipation`], if it did not.
+    fn steer_by_all(&mut self) {}
 
     /// Whether [`Self::grow`] could do anything. It costs a pass over the whole body.
     fn may_grow(&self) -> bool;

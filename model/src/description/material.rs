@@ -110,6 +110,66 @@ pub(crate) struct Crack {
     pub internal_friction: Option<f64>,
     /// For links: what happens to a jump when its load is taken off.
     pub unloading: Option<Unloading>,
+    /// For linear jumps: how shear softens. Default: "isotropic".
+    pub damage: Option<Damage>,
+    /// For linear jumps: the traction per opening of a whole or closed crack. Default: stiff enough not to matter.
+    pub normal_stiffness: Option<f64>,
+    /// For linear jumps: the traction per sliding of a whole crack. Default: `normal_stiffness`, or under
+    /// non-isotropic damage 10 `strength`² / `fracture_energy`.
+    pub shear_stiffness: Option<f64>,
+    /// For isotropic damage: how much sliding counts as opening. Default: `strength` over the cohesion, or else 0.
+    pub sliding_weight: Option<f64>,
+    /// For non-isotropic damage: how the shear stiffness falls. Default: to 1% at `fracture_energy` / `strength`.
+    pub shear_retention: Option<ShearRetention>,
+    /// For linear jumps, with `friction_angle`: the shear that starts a crack on a plane without normal stress.
+    pub cohesion: Option<f64>,
+    /// For linear jumps, with `cohesion`: the angle of internal friction, in degrees.
+    pub friction_angle: Option<f64>,
+    /// For linear jumps, instead of those two: the uniaxial compression that starts a crack.
+    pub compressive_strength: Option<f64>,
+    /// For linear jumps: the share of the strength at which a crack enters a cell, still shut. Default: 0.6.
+    pub insertion: Option<f64>,
+    /// For linear jumps: the only cracks of the material, each a list of points `[x, y]`.
+    pub paths: Option<Vec<Vec<Vec<f64>>>>,
+}
+
+impl Crack {
+    /// The keys that only linear jumps have, each with whether it is given.
+    pub fn keys_of_linear_jumps(&self) -> [(&'static str, bool); 10] {
+        [
+            ("damage", self.damage.is_some()),
+            ("normal_stiffness", self.normal_stiffness.is_some()),
+            ("shear_stiffness", self.shear_stiffness.is_some()),
+            ("sliding_weight", self.sliding_weight.is_some()),
+            ("shear_retention", self.shear_retention.is_some()),
+            ("cohesion", self.cohesion.is_some()),
+            ("friction_angle", self.friction_angle.is_some()),
+            ("compressive_strength", self.compressive_strength.is_some()),
+            ("insertion", self.insertion.is_some()),
+            ("paths", self.paths.is_some()),
+        ]
+    }
+}
+
+/// How the shear of a linear jump softens.
+#[derive(Debug, Clone, Copy, Default, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Damage {
+    /// By the same share as opening does.
+    #[default]
+    Isotropic,
+    /// Exponentially with the opening, as `shear_retention` says.
+    NonIsotropic,
+}
+
+/// One point of the exponential fall of a crack's shear stiffness.
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ShearRetention {
+    /// The share of `shear_stiffness` that is left: above 0, at most 1.
+    pub share: f64,
+    /// The opening at which it is, above 0.
+    pub opening: f64,
 }
 
 /// How a solid holds a crack.
@@ -125,6 +185,8 @@ pub(crate) enum Formulation {
     Rotating,
     /// A crack at each quadrature point, which keeps its first direction and carries no shear.
     Fixed,
+    /// In 2d: a jump that is linear in each cell, on nodes that neighbouring cells share.
+    LinearJump,
 }
 
 /// A way for a link to break other than in tension.

@@ -18,6 +18,8 @@ pub(crate) struct Stage {
     pub control: Control,
     /// With `control = "load"`: the number of equal steps.
     pub steps: Option<usize>,
+    /// With `control = "sequentially-linear"`: the share of the strength that a tooth takes. Default: 0.05.
+    pub tooth: Option<f64>,
     /// In time: the longest step. Default: automatic.
     pub time_step: Option<f64>,
     /// For "hht": from -1/3, which damps most, to 0. Default: -0.1.
@@ -37,6 +39,8 @@ pub(crate) enum Control {
     Auto,
     /// Equal steps of the load factor.
     Load,
+    /// Linear solves only: cracks soften by teeth, and each step breaks the most critical one.
+    SequentiallyLinear,
     /// In time, implicit, without damping.
     Newmark,
     /// In time, implicit, damping the highest frequencies.

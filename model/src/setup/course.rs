@@ -27,7 +27,9 @@ pub(super) fn scheme(key: &Key, given: &description::Stage) -> Result<Option<Sch
         }
         (Control::Newmark, None) => Scheme::Newmark,
         (Control::Explicit, None) => Scheme::Explicit,
-        (Control::Auto | Control::Load, None) => return refuse_keys_of_time(key, given).map(|()| None),
+        (Control::Auto | Control::Load | Control::SequentiallyLinear, None) => {
+            return refuse_keys_of_time(key, given).map(|()| None);
+        }
     };
     if given.alpha.is_some_and(|alpha| !(LOWEST_ALPHA..=0.0).contains(&alpha)) {
         return Err(key

@@ -126,7 +126,12 @@ impl<'a> Material<'a> {
         Some(Rankine::new(softening, orientation, self.elastic.moduli(plane), dimension))
     }
 
-    /// The law of cracks in a solid.
+    /// The table and the curve of cracks with linear jumps.
+    pub fn linear_jump(&self) -> Option<(&'a Crack, Softening)> {
+        self.crack.filter(|(given, _)| given.formulation == Some(Formulation::LinearJump))
+    }
+
+    /// The law of cracks in a solid, unless they have linear jumps.
     pub fn crack_law(&self) -> Result<Option<CrackLaw>, InputError> {
         let Some((given, softening)) = self.crack else { return Ok(None) };
         self.refuse(
@@ -139,6 +144,9 @@ impl<'a> Material<'a> {
             ],
         )?;
         let key = self.key.at("crack");
+        if self.linear_jump().is_none() {
+            self.refuse("a crack without formulation = \"linear-jump\"", given.keys_of_linear_jumps())?;
+        }
         let formulation = match given.formulation.unwrap_or_default() {
             Formulation::Symmetric => CrackFormulation::Symmetric,
             Formulation::Unsymmetric => CrackFormulation::Unsymmetric,
@@ -149,6 +157,15 @@ impl<'a> Material<'a> {
                     ("tracking", given.tracking.is_some()),
                 ];
                 return self.refuse("cracks at quadrature points", keys).map(|()| None);
+            }
+            Formulation::LinearJump => {
+                let keys = [
+                    ("shear_ratio", given.shear_ratio.is_some()),
+                    ("friction", given.friction.is_some()),
+                    ("tracking", given.tracking.is_some()),
+                    ("scatter", given.scatter.is_some()),
+                ];
+                return self.refuse("formulation = \"linear-jump\"", keys).map(|()| None);
             }
         };
         let friction = given.friction.unwrap_or(0.0);
@@ -185,6 +202,7 @@ impl<'a> Material<'a> {
                 ("compression", element == Element::Beam && given.compression.is_some()),
             ],
         )?;
+        self.refuse(&format!("a {}", element.name()), given.keys_of_linear_jumps())?;
         self.refuse(
             "links whose modes soften on their own",
             [

@@ -11,6 +11,7 @@ pub(crate) mod interfaces;
 mod kinds;
 mod law_keys;
 mod law_solids;
+mod linear_jump;
 pub(crate) mod loads;
 mod materials;
 pub(crate) mod monitors;
@@ -21,6 +22,7 @@ pub(crate) mod sets;
 pub(crate) mod sizes;
 mod softening;
 pub(crate) mod stages;
+mod teeth;
 mod truss;
 
 use snapback_materials::tensor::Vector;

@@ -9,6 +9,7 @@ use super::components::add_components;
 use super::interfaces::{Cut, add_interfaces, cut_sides};
 use super::kinds::part;
 use super::law_solids::law_solids;
+use super::linear_jump::add_linear_jumps;
 use super::materials::{cell_materials, find_material};
 use super::regions::Regions;
 use super::sets::Sets;
@@ -114,6 +115,7 @@ pub(crate) fn build_body(
     let solids = law_solids(&Regions { user: mesh, sets, body: &body }, description)?;
     body.blueprints.extend(solids);
     add_interfaces(&mut body, cuts, description)?;
+    add_linear_jumps(&mut body, &materials)?;
     Ok(body)
 }
 

@@ -8,6 +8,7 @@ use super::course::{course, scheme};
 use super::loads::{Grips, Loading};
 use super::monitors::Monitor;
 use super::regions::Regions;
+use super::teeth::teeth;
 use crate::description::{self, Description, Until};
 use crate::dynamics::Course;
 use crate::error::{InputError, Key, suggest};
@@ -41,6 +42,7 @@ pub(crate) fn build_stages(
     for (index, given) in description.stages.iter().enumerate() {
         let key = Key::new("stages").at(index);
         let grips = stages.last().map_or(&supports, |stage| &stage.loading.grips).clone();
+        let teeth = teeth(&key, given, regions.body)?;
         if let Some(scheme) = scheme(&key, given)? {
             if index == 0 && given.loads.is_empty() && given.initial.is_empty() {
                 return Err(key.at("loads").error(
@@ -82,7 +84,7 @@ pub(crate) fn build_stages(
             index,
             needs_tangent: false,
             loading,
-            control: control(&key, given, goal)?,
+            control: teeth.map_or_else(|| control(&key, given, goal), Ok)?,
             goal,
             gauge,
             course: None,

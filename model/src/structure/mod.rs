@@ -122,6 +122,7 @@ impl<'m> State<'m> {
     ) -> Result<(Box<dyn Equations>, IntactScales), SolveError> {
         for component in &mut self.components {
             component.begin(stage.index, &self.committed.displacements);
+            component.use_teeth(stage.control.tooth());
         }
         let is_last = self.model.stages.last().is_some_and(|last| std::ptr::eq(last, stage));
         let analysis = if is_last && self.model.reuse { self.analysis.take() } else { self.analysis.clone() };

@@ -146,6 +146,7 @@ impl Problem for Structure<'_> {
             self.include_active()?;
         }
         self.state.cracks.steer_by(self.state.cracks.cells.len());
+        self.state.components.iter_mut().for_each(|component| component.steer_by_all());
         Ok(true)
     }
 
@@ -169,6 +170,10 @@ impl Problem for Structure<'_> {
         if self.equations.is_outgrown(terms) {
             self.equations = Box::new(Whole::new(terms, true));
         }
+    }
+
+    fn break_teeth(&mut self) {
+        self.state.components.iter_mut().for_each(|component| component.break_teeth());
     }
 
     fn rollback(&mut self) {
