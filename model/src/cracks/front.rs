@@ -29,7 +29,7 @@ const PRESSED: [f64; 2] = [0.1, 0.4];
 /// Beyond this contrast the pressure is clearly along the crack, as in a strut, and the crack follows it.
 const SQUARING_CONTRAST: f64 = 0.5;
 /// tan 30°, the sharpest turn from one cell to the next.
-const SHARPEST_TURN: f64 = 0.577;
+pub(crate) const SHARPEST_TURN: f64 = 0.577;
 
 /// A cell that a crack may enter: an intact one across a cut side, or a cut one that may become a junction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -175,29 +175,11 @@ impl Front {
     ) -> Vector {
         let Some(law) = body.crack_law(cell) else { return *heading };
         let stress = self.neighbourhoods[&cell].mean(|cell| stresses[cell]);
-        let traction = traction(&stress, heading);
-        let tension = traction.dot(heading);
-        let scale = tension.max(LEAST_TENSION * law.softening().strength());
-        let turn = (traction - tension * heading) / scale;
-        let Some(sideways) = turn.try_normalize(0.0) else { return *heading };
-        let contrast = (tension - normal_stress(&stress, &sideways)) / scale;
-        // Compression along the crack would swing it beyond the principal plane, further each time.
-        let opening = turn * ((contrast + turn.norm()) / CLEAR_CONTRAST).clamp(0.0, 1.0) / contrast.max(1.0);
-        // A twisting front reaches the compressed side of a beam askew. Turning towards tension would make it split
-        // that side lengthwise, so there it squares up to the pressure instead, and can become a hinge.
-        let pressure = (0.5 * contrast - tension / scale) / (0.5 * contrast).hypot(turn.norm());
         // The tip of a given crack must still be free to grow a wing.
         let mut touching = body.mesh.nodes(cell).iter().flat_map(|&node| body.adjacency.around(node));
         let may_square = body.dimension == 3
             && !touching.any(|&other| cracks.get(other).is_some_and(|cut| cut.cut.is_given));
-        let is_pressed = may_square && contrast < SQUARING_CONTRAST;
-        let pressed = if is_pressed {
-            ((pressure - PRESSED[0]) / (PRESSED[1] - PRESSED[0])).clamp(0.0, 1.0)
-        } else {
-            0.0
-        };
-        let turn = opening.lerp(&(-turn / contrast.abs().max(1.0)), pressed);
-        (heading + turn.cap_magnitude(SHARPEST_TURN)).normalize()
+        steer(&stress, heading, law.softening().strength(), may_square)
     }
 
     /// The smoothed stress at any cell that can crack.
@@ -231,4 +213,24 @@ fn is_due(body: &Body, cracks: &Cracks, Candidate { cell, crack }: Candidate) ->
     let mut levels = body.mesh.nodes(cell).iter().map(|node| cracks.cracks[crack].nodes.get(node));
     levels.clone().all(|level| level.is_some())
         || levels.any(|level| level.is_some_and(|level| level.notch_share.is_some()))
+}
+
+/// The normal that a crack with the normal `heading` takes under a smoothed stress.
+pub(crate) fn steer(stress: &Voigt, heading: &Vector, strength: f64, may_square: bool) -> Vector {
+    let traction = traction(stress, heading);
+    let tension = traction.dot(heading);
+    let scale = tension.max(LEAST_TENSION * strength);
+    let turn = (traction - tension * heading) / scale;
+    let Some(sideways) = turn.try_normalize(0.0) else { return *heading };
+    let contrast = (tension - normal_stress(stress, &sideways)) / scale;
+    // Compression along the crack would swing it beyond the principal plane, further each time.
+    let opening = turn * ((contrast + turn.norm()) / CLEAR_CONTRAST).clamp(0.0, 1.0) / contrast.max(1.0);
+    // A twisting front reaches the compressed side of a beam askew. Turning towards tension would make it split
+    // that side lengthwise, so there it squares up to the pressure instead, and can become a hinge.
+    let pressure = (0.5 * contrast - tension / scale) / (0.5 * contrast).hypot(turn.norm());
+    let is_pressed = may_square && contrast < SQUARING_CONTRAST;
+    let pressed =
+        if is_pressed { ((pressure - PRESSED[0]) / (PRESSED[1] - PRESSED[0])).clamp(0.0, 1.0) } else { 0.0 };
+    let turn = opening.lerp(&(-turn / contrast.abs().max(1.0)), pressed);
+    (heading + turn.cap_magnitude(SHARPEST_TURN)).normalize()
 }

@@ -24,9 +24,13 @@ use snapback_solver_core::{Archive, persist_fields};
 use crate::body::Body;
 pub(crate) use cut_cell::CutCell;
 use cut_cell::{Cut, MOST_UNKNOWNS, SavedCut};
-pub(crate) use front::Front;
+pub(crate) use front::{Front, SHARPEST_TURN, steer};
 pub(crate) use given::{Foot, GivenCrack};
-pub(crate) use start::{Scene, Starts};
+pub(crate) use neighbourhood::{Neighbourhood, local_size};
+pub(crate) use notch::Corner;
+pub(crate) use start::{
+    RIVAL_MARGIN, Scene, Starts, TIE, crack_spacing, farthest_from_grips, has_room, is_at_point_load,
+};
 
 const INTACT: u32 = u32::MAX;
 /// Fewer cells than this are not worth waking another thread for.

@@ -29,12 +29,12 @@ pub(super) struct Plane {
 }
 
 /// The boundary at one node.
-pub(super) struct Corner {
+pub(crate) struct Corner {
     /// The mean outward normal, weighted by angle; zero at the tip of a slit.
     pub outward: Vector,
     pub is_notch: bool,
     /// In 3D, the concave edges.
-    pub along_root: Vec<RootEdge>,
+    pub(super) along_root: Vec<RootEdge>,
 }
 
 /// A concave edge of the boundary, seen from one end.
@@ -112,7 +112,7 @@ impl Corner {
     }
 
     /// The level of this node when the crack passes just outside it.
-    pub fn passing_level(&self, plane: &Plane) -> f64 {
+    pub(super) fn passing_level(&self, plane: &Plane) -> f64 {
         let slope = plane.normal.dot(&self.outward);
         ROOT_CLEARANCE * plane.size * if slope.abs() < LEAST_SLOPE { LEAST_SLOPE } else { -slope }
     }

@@ -3,6 +3,7 @@
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use snapback_materials::Softening;
 use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress};
 
 use super::front::{Front, ROUND_OFF};
@@ -16,7 +17,7 @@ use crate::stresses::{Survey, trial_stress};
 
 /// The stress, over the strength, that starts a crack in a piece that has one already. The stress round a
 /// process zone is close to the strength, and must not start a swarm of rivals.
-const RIVAL_MARGIN: f64 = 1.05;
+pub(crate) const RIVAL_MARGIN: f64 = 1.05;
 /// The same for a piece without a crack, while another piece has one.
 const LATER_MARGIN: f64 = 1.002;
 /// No crack starts within this many cell sizes of another crack or of a point load.
@@ -30,7 +31,7 @@ const ACROSS_VOID: f64 = 0.7;
 /// A point force counts if it is this share of what a cell's side carries at the cell's stress.
 const SIGNIFICANT_FORCE: f64 = 0.05;
 /// Demands this close are equal, and only round-off tells them apart.
-const TIE: f64 = 1e-6;
+pub(crate) const TIE: f64 = 1e-6;
 
 /// The state of the body that a search reads.
 #[derive(Clone, Copy)]
@@ -144,7 +145,7 @@ impl Starts {
         if self.demand(scene, cracks) < 1.0 - ROUND_OFF {
             return false;
         }
-        let cell = self.farthest_from_grips(scene);
+        let cell = farthest_from_grips(body, scene.grips, &self.best);
         if self.pieces.is_empty() {
             self.pieces = pieces(body);
         }
@@ -192,9 +193,7 @@ impl Starts {
         let Some(law) = part.crack.as_ref().filter(|_| !cracks.cracks.is_empty()) else {
             return Company::Alone;
         };
-        let softening = law.softening();
-        let length = part.young * softening.characteristic_opening() / softening.strength();
-        let spacing = (CLEARANCE * size).max(CRACK_SPACING * length);
+        let spacing = crack_spacing(body, cell, law.softening());
         let mut outward: Option<Vec<Vector>> = None;
         let (mut first, mut company) = (None, Company::Alone);
         for (place, cut) in cracks.cells.iter().enumerate() {
@@ -227,38 +226,49 @@ impl Starts {
         company
     }
 
-    fn is_clear_of_loads(&mut self, scene: Scene, cell: u32, stress: f64) -> bool {
-        let Scene { body, grips, forces, .. } = scene;
-        let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroid(cell));
-        // A point that pulls would tear out at a load that falls to nothing as the mesh is refined.
-        let side_force = stress * part.solid.thickness() * size.powi(body.dimension as i32 - 1);
-        let threatens = |&node: &u32| {
-            (body.point(node) - middle).norm() < CLEARANCE * size
-                && body.at_node(forces, node).norm() > SIGNIFICANT_FORCE * side_force
-        };
-        !grips.concentrated.iter().any(threatens)
-            || !*self.has_room.get_or_insert_with(|| has_room(body, grips))
-    }
-
-    /// In a uniform stress every cell ties, and the grips are where the real stress would be least uniform.
-    fn farthest_from_grips(&self, Scene { body, grips, .. }: Scene) -> u32 {
-        let distance = |&cell: &u32| {
-            let middle = body.centroid(cell);
-            let to = |&node: &u32| (body.point(node) - middle).norm_squared();
-            grips.nodes.iter().map(to).fold(f64::INFINITY, f64::min)
-        };
-        let distances: Vec<f64> = self.best.par_iter().map(distance).collect();
-        let farthest = distances.iter().copied().fold(0.0, f64::max);
-        let ties =
-            self.best.iter().zip(distances).filter(|(_, distance)| *distance >= farthest * (1.0 - TIE));
-        ties.map(|(&cell, _)| cell)
-            .min_by_key(|&cell| body.mesh.cell_label(cell))
-            .expect("a demand has a cell")
+    fn is_clear_of_loads(
+        &mut self,
+        Scene { body, grips, forces, .. }: Scene,
+        cell: u32,
+        stress: f64,
+    ) -> bool {
+        !is_at_point_load(body, grips, forces, cell, stress)
+            || !*self.has_room.get_or_insert_with(|| has_room(body, grips, |cell| body.is_tracked(cell)))
     }
 }
 
-fn has_room(body: &Body, grips: &Grips) -> bool {
-    (0..body.cell_count() as u32).filter(|&cell| body.is_tracked(cell)).any(|cell| {
+/// The distance from other cracks within which none starts in a cell.
+pub(crate) fn crack_spacing(body: &Body, cell: u32, softening: &Softening) -> f64 {
+    let length = body.part(cell).young * softening.characteristic_opening() / softening.strength();
+    (CLEARANCE * local_size(body, cell)).max(CRACK_SPACING * length)
+}
+
+/// A point that pulls would tear out at a load that falls to nothing as the mesh is refined.
+pub(crate) fn is_at_point_load(body: &Body, grips: &Grips, forces: &[f64], cell: u32, stress: f64) -> bool {
+    let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroid(cell));
+    let side_force = stress * part.solid.thickness() * size.powi(body.dimension as i32 - 1);
+    grips.concentrated.iter().any(|&node| {
+        (body.point(node) - middle).norm() < CLEARANCE * size
+            && body.at_node(forces, node).norm() > SIGNIFICANT_FORCE * side_force
+    })
+}
+
+/// In a uniform stress every cell ties, and the grips are where the real stress would be least uniform.
+pub(crate) fn farthest_from_grips(body: &Body, grips: &Grips, cells: &[u32]) -> u32 {
+    let distance = |&cell: &u32| {
+        let middle = body.centroid(cell);
+        let to = |&node: &u32| (body.point(node) - middle).norm_squared();
+        grips.nodes.iter().map(to).fold(f64::INFINITY, f64::min)
+    };
+    let distances: Vec<f64> = cells.par_iter().map(distance).collect();
+    let farthest = distances.iter().copied().fold(0.0, f64::max);
+    let ties = cells.iter().zip(distances).filter(|(_, distance)| *distance >= farthest * (1.0 - TIE));
+    ties.map(|(&cell, _)| cell).min_by_key(|&cell| body.mesh.cell_label(cell)).expect("a demand has a cell")
+}
+
+/// Whether any cell that `can_crack` is clear of the point loads.
+pub(crate) fn has_room(body: &Body, grips: &Grips, can_crack: impl Fn(u32) -> bool) -> bool {
+    (0..body.cell_count() as u32).filter(|&cell| can_crack(cell)).any(|cell| {
         let clearance = CLEARANCE * local_size(body, cell);
         grips.concentrated.iter().all(|&node| (body.point(node) - body.centroid(cell)).norm() >= clearance)
     })

@@ -1,12 +1,14 @@
 //! Growth: when a tip crosses the cell ahead, and in which direction.
 
+use std::collections::HashSet;
+
 use snapback_continuation::Failure;
 use snapback_materials::Initiation;
 use snapback_materials::tensor::{Vector, Voigt, largest_principal, traction};
 
 use super::paths::{Tip, left};
-use super::shared::{Neighbourhood, SHARPEST_TURN, local_size, steer};
 use super::state::{Jumps, NEARLY};
+use crate::cracks::{Neighbourhood, SHARPEST_TURN, local_size, steer};
 
 /// The vertices that one start or advance may need.
 const MOST_NEW_VERTICES: usize = 2;
@@ -33,7 +35,8 @@ impl Jumps<'_> {
 
     /// The cells round a point of a cell.
     pub fn neighbourhood(&self, cell: u32, point: &Vector) -> Neighbourhood {
-        Neighbourhood::round(self.body, cell, point, |cell| self.may_grow_into(cell))
+        let mut seen = HashSet::from([cell]);
+        Neighbourhood::round(self.body, cell, point, |cell| self.may_grow_into(cell) && seen.insert(cell))
     }
 
     /// The largest ratio of a stress to the level at which a crack would advance.
@@ -87,8 +90,8 @@ impl Jumps<'_> {
             let turn =
                 (nearer.dot(&tip.heading()) / nearer.dot(&tip.normal)).clamp(-SHARPEST_TURN, SHARPEST_TURN);
             turned.normal = (tip.normal + turn * tip.heading()).normalize();
-        } else if !around.cells().any(is_pressed) {
-            turned.normal = steer(&smoothed, &tip.normal, strength);
+        } else if !around.cells.iter().copied().any(is_pressed) {
+            turned.normal = steer(&smoothed, &tip.normal, strength, false);
         }
         let (normal, shear) = on_plane(&smoothed, &turned.normal);
         turned.shear_gain = initiation.gain_from_pressure(normal, shear);

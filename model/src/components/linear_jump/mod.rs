@@ -14,7 +14,6 @@ mod paths;
 mod prescribed;
 mod report;
 mod segment;
-mod shared;
 mod starts;
 mod state;
 
@@ -22,8 +21,8 @@ use snapback_materials::{Initiation, JumpLaw};
 
 use super::{Blueprint, Component};
 use crate::body::Body;
+use crate::cracks::Corner;
 pub(crate) use paths::Paths;
-use shared::Corner;
 use state::Jumps;
 
 /// The pool has this many nodes for each cell across a square body, which is enough for as many cracks across it.

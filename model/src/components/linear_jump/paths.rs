@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use snapback_materials::tensor::{Vector, entries};
 
-use super::shared::{Corner, local_size};
 use crate::body::{Body, Side};
+use crate::cracks::{Corner, local_size};
 
 /// A crack goes through a node that is this near, in cell sizes.
 pub(super) const CAPTURE: f64 = 0.15;

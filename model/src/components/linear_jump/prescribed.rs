@@ -3,8 +3,8 @@
 use snapback_materials::tensor::Vector;
 
 use super::paths::{CAPTURE, Paths, Vertex, entry, left};
-use super::shared::{Corner, local_size};
 use crate::body::{Body, Side};
+use crate::cracks::{Corner, local_size};
 
 /// Straight legs between distinct points. Places on it are distances from its start.
 struct Line<'a>(&'a [Vector]);

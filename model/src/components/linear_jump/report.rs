@@ -3,10 +3,10 @@
 use snapback_materials::tensor::Vector;
 
 use super::segment::Segment;
-use super::shared::local_size;
 use super::state::Jumps;
 use crate::components::CellFields;
 use crate::crack_path::{BROKEN, Piece};
+use crate::cracks::local_size;
 use crate::results::CrackFacet;
 
 impl Jumps<'_> {

@@ -7,11 +7,11 @@ use snapback_materials::tensor::{Vector, normal_stress};
 
 use super::growth::{critical_normals, on_plane};
 use super::paths::{Paths, Vertex, entry, left};
-use super::shared::{
-    Corner, RIVAL_MARGIN, TIE, crack_spacing, farthest_from_grips, has_room, is_at_point_load,
-};
 use super::state::{Jumps, NEARLY};
 use crate::components::View;
+use crate::cracks::{
+    Corner, RIVAL_MARGIN, TIE, crack_spacing, farthest_from_grips, has_room, is_at_point_load,
+};
 use crate::stresses::intact_stress;
 
 /// Cells with less demand than this are not asked whether they are clear.
