@@ -137,6 +137,7 @@ fn nothing_depends_on_the_units() {
     let (force, energy) = (peak(&sandbox), sandbox.last("dissipated_energy"));
     sandbox.solve(&[
         "mesh.scale=0.001",
+        "sets.middle.box=[[0.09, 0.095], [0.11, 0.105]]",
         "parts.0.thickness=0.05",
         "materials.concrete.young=3e10",
         &format!("{CRACK}.strength=3e6"),
