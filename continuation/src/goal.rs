@@ -44,6 +44,7 @@ impl Goal {
             (Self::LoadFactor(target), Control::Load(increment)) => (target / increment).min(1e12) as usize,
             // Each point of a crack takes dozens of steps.
             (_, Control::Teeth(_)) => 250_000,
+            (_, Control::Gauge(count)) => count.min(usize::MAX / 4),
             _ => 0,
         }
     }

@@ -16,7 +16,7 @@ pub struct Journey {
     pub(crate) goal: Goal,
     pub(crate) curve: Curve,
     pub(crate) first_gauge: f64,
-    gauge: f64,
+    pub(crate) gauge: f64,
     pub(crate) load_factor: f64,
     /// Committed steps, without and with substeps.
     steps: usize,
@@ -47,7 +47,8 @@ impl Journey {
 
     /// Heads for this goal from now on, if it is the same or a later one under the same control. Tells whether it is.
     pub fn extend(&mut self, control: Control, goal: Goal) -> bool {
-        if self.control.agrees_with(control) && goal.lies_beyond(self.goal, self.first_gauge) {
+        let keeps_steps = !matches!(control, Control::Gauge(_));
+        if keeps_steps && self.control.agrees_with(control) && goal.lies_beyond(self.goal, self.first_gauge) {
             self.goal = goal;
             self.finished &= matches!(goal, Goal::LoadDrop(share) if self.has_dropped(share));
         }
@@ -76,6 +77,13 @@ impl Journey {
     pub(crate) fn next_multiple(&self) -> Option<f64> {
         let Control::Load(increment) = self.control else { return None };
         Some((self.steps + 1) as f64 * increment)
+    }
+
+    /// The same for the gauge, under [`Control::Gauge`].
+    pub(crate) fn next_gauge(&self) -> Option<f64> {
+        let (Control::Gauge(count), Goal::Gauge(target)) = (self.control, self.goal) else { return None };
+        let left = count.saturating_sub(self.steps + 1) as f64 / count as f64;
+        Some(target - left * (target - self.first_gauge))
     }
 
     /// Negative before this value of the gauge and positive beyond it, without units.

@@ -7,6 +7,8 @@
 //!
 //! A [`Settler`] does the same for a [`Settling`] body, whose many softening points call for descent.
 //!
+//! An [`Extrapolator`] takes one linear solve a step, on equations that are [`Extrapolating`].
+//!
 //! A [`Stepper`] integrates the equations of motion of a [`Dynamics`] until the [`End`] of its [`Schedule`].
 
 mod constraint;
@@ -15,6 +17,7 @@ mod curve;
 pub mod descent;
 mod follower;
 mod goal;
+mod implex;
 mod increment;
 mod journey;
 mod locate;
@@ -28,6 +31,7 @@ mod time;
 pub use curve::Response;
 pub use follower::{Control, Follower, PathStep, StepKind, Stop};
 pub use goal::Goal;
+pub use implex::{Extrapolating, Extrapolation, Extrapolator};
 pub use increment::Increment;
 pub use journey::Journey;
 pub use problem::{Evaluation, Failure, Linearisation, Observation, Problem};

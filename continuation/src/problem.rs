@@ -101,6 +101,11 @@ pub trait Problem {
         None
     }
 
+    /// The gradient of the observed gauge. Only [`crate::Control::Gauge`] asks for it, and needs it to be constant.
+    fn gauge_gradient(&self) -> Increment {
+        self.displacement_gradient()
+    }
+
     /// Loads and displacements this small mean nothing yet, given what the body already carries.
     fn least_scale(&self) -> Response {
         Response::default()

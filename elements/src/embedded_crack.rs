@@ -22,21 +22,21 @@ use crate::crack_law::{CrackFormulation, CrackLaw};
 use crate::linear_cell::{LinearCell, Nodal};
 
 /// cos 85°. The area `volume * normal · g` vanishes as a cut turns side-on, and tetrahedra go beyond that.
-const AREA_FLOOR: f64 = 0.087;
+pub(crate) const AREA_FLOOR: f64 = 0.087;
 /// cos 60°. The unsymmetric balance stops being unique near 65°, so cuts this skewed take the symmetric one.
-const UNSYMMETRIC_LIMIT: f64 = 0.5;
+pub(crate) const UNSYMMETRIC_LIMIT: f64 = 0.5;
 /// cos 80°. Friction needs the true pressure, so triangles with friction hold out nearly to 90°, where there is
 /// no solution. Tetrahedra are skewed too often for that.
 const FRICTIONAL_LIMIT: f64 = 0.174;
 /// The symmetric balance reads a stress along the crack as a shear of that stress times tan(skew). So a skewed
 /// cut is this many tangents stronger in shear, or it would break early and put a tooth in the load curve. Its
 /// strength in tension and its fracture energy are the same.
-const SKEW_TOUGHENING: f64 = 2.0;
+pub(crate) const SKEW_TOUGHENING: f64 = 2.0;
 /// A higher strength at the same energy softens more steeply. It stops at this share of the cell's stiffness,
 /// or the cell would snap back in shear.
-const STEEPEST_SLIDING: f64 = 0.2;
+pub(crate) const STEEPEST_SLIDING: f64 = 0.2;
 /// The distance from the axis of a turn, in cell sizes, at which its motion counts as a jump: about 1 / √12.
-const TURN_RADIUS: f64 = 0.3;
+pub(crate) const TURN_RADIUS: f64 = 0.3;
 /// Nodes whose inertia about an axis is below this share of their largest lie on that axis.
 const ON_AXIS: f64 = 1e-6;
 /// A cut whose mean gradient is below this share of its root mean square parts the nodes like a chessboard.
@@ -194,7 +194,7 @@ fn toughened(law: &CrackLaw, alignment: f64, sliding_stiffness: f64) -> f64 {
     law.shear_ratio.hypot(SKEW_TOUGHENING * skew).min(most).max(law.shear_ratio)
 }
 
-fn axes(normal: &Vector, dimension: usize) -> [Vector; 3] {
+pub(crate) fn axes(normal: &Vector, dimension: usize) -> [Vector; 3] {
     let helper = if dimension == 2 { Vector::z() } else { Vector::ith(normal.iamin(), 1.0) };
     let first = helper.cross(normal).normalize();
     [*normal, first, normal.cross(&first)]

@@ -3,6 +3,7 @@
 //! A kernel is a stateless function of one cell's node positions and displacements, on fixed-size arrays.
 //! It knows nothing of global numbering.
 
+mod band;
 mod bar;
 mod condense;
 mod continuum;
@@ -21,6 +22,7 @@ mod solid;
 #[cfg(test)]
 mod tests;
 
+pub use band::{Band, BandCellResponse, BandCellState, BandCut, Bulk};
 pub use bar::{BarResponse, Strain};
 pub use condense::MODES;
 pub use continuum::{Continuum, ContinuumPoint};

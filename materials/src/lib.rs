@@ -6,6 +6,7 @@
 mod bracket;
 mod cohesive;
 mod elastic;
+mod inelastic;
 mod interface;
 mod jump;
 mod link;
@@ -23,6 +24,9 @@ pub use cohesive::{
     Update,
 };
 pub use elastic::{Elastic, Plane};
+pub use inelastic::{
+    Acoustic, Growth, Inelastic, InelasticKind, InelasticResponse, InelasticState, find_growth,
+};
 pub use interface::{
     ContactInterface, DamageInterface, DamageInterfaceState, ElasticInterface, ExponentialInterface,
     ExponentialInterfaceState, InterfaceLaw, InterfaceResponse, Separation,

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use snapback_continuation::{Follower, Journey, PathStep, Settler, StepKind, Stop};
+use snapback_continuation::{Extrapolator, Follower, Journey, PathStep, Settler, StepKind, Stop};
 use snapback_solver_core::{Archive, Profile, persist_fields};
 
 use crate::condition::{Cells, Condition, Legacy};
@@ -109,6 +109,7 @@ pub(crate) fn start<'m>(
         Cells::Solids(state) => Box::new(SolidEngine {
             structure: Structure::new(state, stage, legacy.held_forces)?,
             follower: None,
+            extrapolator: None,
         }),
         Cells::Links(state) => {
             let statics = Statics::new(state, stage, legacy.held_forces)?;
@@ -127,20 +128,45 @@ struct SolidEngine<'m> {
     structure: Structure<'m>,
     /// `None` until the present stage has begun.
     follower: Option<Follower>,
+    /// Takes its place in a stage that extrapolates.
+    extrapolator: Option<Extrapolator>,
+}
+
+impl SolidEngine<'_> {
+    fn extrapolated_step(&mut self) -> Result<Option<Stride>, Stop> {
+        let Self { structure, extrapolator, .. } = self;
+        let stage = structure.stage;
+        let path = match extrapolator {
+            Some(path) => path,
+            None => extrapolator.insert(Extrapolator::new(structure, stage.control, stage.goal)?),
+        };
+        if path.journey().is_finished() {
+            return Ok(None);
+        }
+        let mut step = path.step(structure);
+        if structure.leave_overrun_zone() {
+            path.change_unknowns(structure);
+            step = path.step(structure);
+        }
+        Ok(Some(step?.into()))
+    }
 }
 
 impl<'m> Engine<'m> for SolidEngine<'m> {
     fn begin(&mut self, stage: &'m Stage) -> Result<bool, Stop> {
         if stage.course.is_none() {
-            self.follower = None;
+            (self.follower, self.extrapolator) = (None, None);
             self.structure.begin(stage).map_err(|error| Stop::Refused(error.to_string()))?;
         }
         Ok(stage.course.is_none())
     }
 
     fn step(&mut self) -> Result<Option<Stride>, Stop> {
-        let Self { structure, follower } = self;
+        let Self { structure, follower, .. } = self;
         let stage = structure.stage;
+        if stage.is_extrapolated {
+            return self.extrapolated_step();
+        }
         let follower = match follower {
             Some(follower) => follower,
             None => follower.insert(Follower::new(structure, stage.control, stage.goal)?),
@@ -158,7 +184,12 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
 
     fn status(&self) -> Status<'_> {
         let Structure { drive, load_factor, .. } = &self.structure;
-        Status::of_path(self.follower.as_ref().map(Follower::journey), drive, *load_factor)
+        let journey = self.follower.as_ref().map(Follower::journey);
+        Status::of_path(
+            journey.or(self.extrapolator.as_ref().map(Extrapolator::journey)),
+            drive,
+            *load_factor,
+        )
     }
 
     fn condition(&self) -> &dyn Condition {
@@ -171,13 +202,19 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
     }
 
     fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self: follower; except structure);
+        persist_fields!(archive, self: follower; except structure, extrapolator);
+        if self.structure.stage.is_extrapolated {
+            archive.value("extrapolator", &mut self.extrapolator)?;
+        }
         self.structure.persist(archive)
     }
 
     fn extend(&mut self) -> bool {
         let stage = self.structure.stage;
-        self.follower.as_mut().is_none_or(|follower| follower.journey_mut().extend(stage.control, stage.goal))
+        let journey = self.follower.as_mut().map(Follower::journey_mut);
+        journey
+            .or(self.extrapolator.as_mut().map(Extrapolator::journey_mut))
+            .is_none_or(|journey| journey.extend(stage.control, stage.goal))
     }
 }
 

@@ -29,6 +29,9 @@ pub(crate) fn explain(
         Stop::NoEquilibrium(_) if motion.is_some() => {
             "; use control = \"explicit\", which solves no equations"
         }
+        Stop::NoEquilibrium(_) if matches!(model.stages[stage].control, Control::Gauge(_)) => {
+            "; equal steps cannot pass a point where their monitor turns back, so remove `control` and `steps`"
+        }
         Stop::NoEquilibrium(_) if matches!(model.stages[stage].control, Control::Load(_)) => {
             "; control = \"load\" cannot pass a peak of the load factor, so remove `control` and `steps`"
         }

@@ -1,5 +1,6 @@
 //! The commands as a user types them.
 
+mod bands;
 mod browser;
 mod constraints;
 mod cracked_shapes;

@@ -38,6 +38,8 @@ const SECANT: usize = 2;
 const RELOAD: usize = 3;
 const MOST_FAILURES: usize = 8;
 const JUMP_ROUNDS: usize = 40;
+/// A step is lengthened by up to this factor to reach the end of an equal step.
+const STRETCH: f64 = 1.5;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Dissipating {
@@ -202,7 +204,14 @@ impl Follower {
         } else {
             (Constraint::Dissipation(state.ratio * dissipation), StepKind::Dissipation)
         };
-        Ok(Plan { predictor: increment.scaled(state.ratio), constraint, method, kind })
+        let mut predictor = increment.scaled(state.ratio);
+        if let Some(target) = self.journey.next_gauge() {
+            // The gauge is linear, so a predictor that is aimed at the end of an equal step spares the search for it.
+            corrector.problem.lift(&mut predictor);
+            let share = (target - self.journey.gauge) / corrector.problem.gauge_gradient().dot(&predictor);
+            predictor = predictor.scaled(if share > 0.0 && share < STRETCH { share } else { 1.0 });
+        }
+        Ok(Plan { predictor, constraint, method, kind })
     }
 
     /// Leaves the last heading and just loads on: the way past the point where a crack has nothing left.
@@ -219,6 +228,7 @@ impl Follower {
     fn forward_constraint(&self, problem: &impl Problem) -> (Constraint, StepKind) {
         match self.journey.control {
             Control::Auto => (Constraint::Plane(problem.displacement_gradient()), StepKind::Displacement),
+            Control::Gauge(_) => (Constraint::Plane(problem.gauge_gradient()), StepKind::Gauge),
             _ => (Constraint::of_load_factor(), StepKind::LoadFactor),
         }
     }

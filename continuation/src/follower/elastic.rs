@@ -121,6 +121,8 @@ impl Follower {
             };
             let kind = if self.journey.control == Control::Auto {
                 StepKind::ArcLength
+            } else if self.journey.next_gauge().is_some() {
+                StepKind::Gauge
             } else {
                 StepKind::LoadFactor
             };

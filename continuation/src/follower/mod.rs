@@ -18,9 +18,9 @@ use crate::locate::Point;
 use crate::problem::{Failure, Linearisation, Problem};
 
 /// A target is met to this share of its value, or of its distance from the start.
-const LANDING_TOLERANCE: f64 = 1e-12;
+pub(crate) const LANDING_TOLERANCE: f64 = 1e-12;
 /// Below this share of the peak, a body that moves away from its target has failed for good.
-const COLLAPSE: f64 = 0.01;
+pub(crate) const COLLAPSE: f64 = 0.01;
 
 /// A step in which the body becomes unstable has jumped off the path of an imperfect body, unless it is as short as this
 /// on the load curve. Then it has passed a limit point, or the bifurcation of a perfect body.
@@ -36,6 +36,8 @@ pub enum Control {
     Load(f64),
     /// Sequentially linear: each step breaks a tooth, which takes about this share of a point's strength.
     Teeth(f64),
+    /// The gauge only advances, and reaches a [`Goal::Gauge`] in this many equal steps.
+    Gauge(usize),
 }
 
 impl Control {
@@ -68,6 +70,8 @@ pub enum StepKind {
     Jump,
     /// The most critical tooth, under [`Control::Teeth`].
     Tooth,
+    /// The gauge, under [`Control::Gauge`].
+    Gauge,
 }
 
 impl fmt::Display for StepKind {
@@ -79,6 +83,7 @@ impl fmt::Display for StepKind {
             Self::LoadFactor => "the load factor",
             Self::Jump => "a jump",
             Self::Tooth => "the most critical tooth",
+            Self::Gauge => "the monitor",
         })
     }
 }
@@ -264,14 +269,20 @@ impl Follower {
             && self.journey.curve.end.load.abs() < COLLAPSE * self.journey.curve.peak
     }
 
-    /// What a step must not pass: the goal, and the next multiple of a load increment.
+    /// What a step must not pass: the goal, and the end of the next equal step.
     fn targets(&self) -> [Option<Target>; 2] {
         let goal = match self.journey.goal {
             Goal::LoadFactor(value) => Some(Target::LoadFactor(value)),
             Goal::Gauge(value) => Some(Target::Gauge(value)),
             Goal::LoadDrop(_) | Goal::Steps(_) => None,
         };
-        [goal, self.journey.next_multiple().map(Target::LoadFactor)]
+        [
+            goal,
+            self.journey
+                .next_multiple()
+                .map(Target::LoadFactor)
+                .or(self.journey.next_gauge().map(Target::Gauge)),
+        ]
     }
 
     fn meets_a_target(&self, point: &Point) -> bool {

@@ -161,7 +161,7 @@ impl Settler {
         let (_, length, imbalance) = self.errors(settled);
         match self.journey.control {
             _ if length > JUMP_LENGTH && imbalance > 1.0 => StepKind::Jump,
-            Control::Load(_) | Control::Teeth(_) => StepKind::LoadFactor,
+            Control::Load(_) | Control::Teeth(_) | Control::Gauge(_) => StepKind::LoadFactor,
             _ if settled.is_capped => StepKind::Dissipation,
             _ if is_displaced => StepKind::Displacement,
             _ => StepKind::LoadFactor,

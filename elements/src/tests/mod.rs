@@ -1,5 +1,6 @@
 //! The tests that every element shares: tangent, rigid motion, energy and restart.
 
+mod band;
 mod bar;
 mod continuum;
 mod crack;

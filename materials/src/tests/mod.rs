@@ -2,6 +2,7 @@
 
 mod cohesive;
 mod elastic;
+mod inelastic;
 mod interface;
 mod jump;
 mod link;

@@ -4,6 +4,7 @@ use snapback_elements::{CrackLaw, Section, Solid};
 use snapback_materials::tensor::Vector;
 use snapback_materials::{Elastic, LinkLaw, Rankine};
 
+use crate::components::BandLaw;
 use crate::description::{LatticeLink, LatticeMass, Scatter};
 
 /// The properties that the cells of one part share.
@@ -19,6 +20,8 @@ pub(crate) struct Part {
     pub crack: Option<CrackLaw>,
     /// For a solid with a crack at each quadrature point, instead of `crack`.
     pub point_cracks: Option<Rankine>,
+    /// For a solid, instead of `crack`.
+    pub band: Option<BandLaw>,
     /// For any other kind.
     pub link_law: LinkLaw,
     pub scatter: Option<Scatter>,

@@ -6,6 +6,7 @@
 //!
 //! Most components are a [`Family`]: a fixed list of elements, each a pure function of its own nodes.
 
+mod band;
 mod bars;
 mod family;
 mod group;
@@ -18,7 +19,7 @@ mod truss;
 
 use std::io;
 
-use snapback_continuation::Failure;
+use snapback_continuation::{Extrapolation, Failure};
 use snapback_materials::Update;
 use snapback_solver_core::Archive;
 
@@ -26,6 +27,7 @@ use crate::body::Body;
 use crate::crack_path::Piece;
 use crate::results::{CrackFacet, Fields};
 use crate::setup::loads::Grips;
+pub(crate) use band::{BandLaw, Bands};
 pub(crate) use bars::{Bars, Gauge, PieceOfBar};
 pub(crate) use family::{Answer, Family, Report, Staged};
 pub(crate) use interfaces::{Interfaces, Seam};
@@ -47,6 +49,11 @@ pub(crate) trait Blueprint: Send + Sync {
 
     /// Whether it can dissipate energy.
     fn can_fail(&self) -> bool;
+
+    /// Whether it is linear under [`Component::extrapolate`].
+    fn can_extrapolate(&self) -> bool {
+        !self.can_fail()
+    }
 
     /// Whether its tangent always is.
     fn is_symmetric(&self) -> bool;
@@ -110,6 +117,19 @@ pub(crate) trait Component: Send + Sync {
     /// Makes these displacements, which need only be right at the active nodes, the trial state.
     fn evaluate(&mut self, displacements: &[f64], update: Update) -> Result<(), Failure>;
 
+    /// See [`snapback_continuation::Extrapolating::extrapolate`].
+    fn extrapolate(&mut self, _extrapolation: Option<Extrapolation>) {}
+
+    /// See [`snapback_continuation::Extrapolating::lag`].
+    fn lag(&self) -> f64 {
+        0.0
+    }
+
+    /// Whether the trial state's tangent is symmetric, though that of the blueprint not always is.
+    fn is_symmetric_now(&self) -> bool {
+        false
+    }
+
     /// Visits what it adds to the internal forces of the intact body.
     fn force_changes(&self, visit: &mut dyn FnMut(usize, f64));
 
@@ -132,8 +152,8 @@ pub(crate) trait Component: Send + Sync {
     fn grow(&mut self, view: View) -> Result<bool, Failure>;
 
     /// Starts one new crack if the observed trial state calls for it, and tells whether it did.
-    fn nucleate(&mut self, _view: View) -> bool {
-        false
+    fn nucleate(&mut self, _view: View) -> Result<bool, Failure> {
+        Ok(false)
     }
 
     fn observe(&mut self, view: View) -> Result<Demand, Failure>;

@@ -17,9 +17,9 @@ use crate::stresses::Stresses;
 /// The share of the strength at which a crack enters a cell, so that its law is in place before it opens. Stress
 /// varies so much from cell to cell that at 0.95 one cell often shields an overloaded one behind it, which puts a
 /// tooth in the load curve. Paths differ little between the two.
-const ADMISSION: f64 = 0.6;
+pub(crate) const ADMISSION: f64 = 0.6;
 /// What path-following lands on as 1 may be this far below it.
-pub(super) const ROUND_OFF: f64 = 1e-7;
+pub(crate) const ROUND_OFF: f64 = 1e-7;
 /// The least tension that shear is measured against, as a share of the strength.
 const LEAST_TENSION: f64 = 0.5;
 /// The crack turns fully where tension and shear across it exceed the stress along it by this share.

@@ -24,12 +24,13 @@ use snapback_solver_core::{Archive, persist_fields};
 use crate::body::Body;
 pub(crate) use cut_cell::CutCell;
 use cut_cell::{Cut, MOST_UNKNOWNS, SavedCut};
-pub(crate) use front::{Front, SHARPEST_TURN, steer};
+pub(crate) use front::{ADMISSION, Front, ROUND_OFF, SHARPEST_TURN, steer};
 pub(crate) use given::{Foot, GivenCrack};
 pub(crate) use neighbourhood::{Neighbourhood, local_size};
-pub(crate) use notch::Corner;
+pub(crate) use notch::{Corner, Plane, positive_share, settle};
 pub(crate) use start::{
-    RIVAL_MARGIN, Scene, Starts, TIE, crack_spacing, farthest_from_grips, has_room, is_at_point_load,
+    CLEARANCE, CRACK_SPACING, RIVAL_MARGIN, Scene, Starts, TIE, crack_spacing, farthest_from_grips, has_room,
+    is_at_point_load,
 };
 
 const INTACT: u32 = u32::MAX;
@@ -38,11 +39,11 @@ const PARALLEL_CELLS: usize = 64;
 
 /// What a crack knows of a node of its cells. It never changes once set.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-struct NodeLevel {
+pub(crate) struct NodeLevel {
     /// The signed distance from the crack, roughly; never zero.
-    level: f64,
+    pub level: f64,
     /// At the root of a notch that the crack leaves from: the share of the cut area that is real.
-    notch_share: Option<f64>,
+    pub notch_share: Option<f64>,
 }
 
 /// One crack, as a level set on the nodes of its cells.

@@ -23,7 +23,7 @@ const LEAST_AREA_SHARE: f64 = 0.4;
 const LEAST_LEVEL: f64 = 1e-6;
 
 /// The crack near one node.
-pub(super) struct Plane {
+pub(crate) struct Plane {
     pub normal: Vector,
     pub size: f64,
 }
@@ -112,7 +112,7 @@ impl Corner {
     }
 
     /// The level of this node when the crack passes just outside it.
-    pub(super) fn passing_level(&self, plane: &Plane) -> f64 {
+    pub fn passing_level(&self, plane: &Plane) -> f64 {
         let slope = plane.normal.dot(&self.outward);
         ROOT_CLEARANCE * plane.size * if slope.abs() < LEAST_SLOPE { LEAST_SLOPE } else { -slope }
     }
@@ -134,7 +134,7 @@ fn adjust(body: &Body, plane: &Plane, node: u32, level: f64) -> (f64, bool) {
 }
 
 /// What to record for a node whose fitted level is `level`. `known` gives the levels that are set already.
-pub(super) fn settle(
+pub(crate) fn settle(
     body: &Body,
     plane: &Plane,
     node: u32,
@@ -169,7 +169,12 @@ fn real_area_share(body: &Body, plane: &Plane, root: u32, known: &dyn Fn(u32) ->
             (nodal_area - area_vector(body, side) * positive_share(&levels)).dot(&plane.normal) / roots;
     }
     let mut area = 0.0;
-    for &cell in body.adjacency.around(root).iter().filter(|&&cell| body.is_tracked(cell)) {
+    for &cell in body
+        .adjacency
+        .around(root)
+        .iter()
+        .filter(|&&cell| body.is_tracked(cell) || body.part(cell).band.is_some())
+    {
         let (levels, roots) = levels_and_roots(&mut body.mesh.nodes(cell).iter().copied());
         let (form, positive) =
             (body.linear_cell(cell), levels.iter().map(|&level| level > 0.0).collect::<Vec<_>>());
@@ -179,7 +184,7 @@ fn real_area_share(body: &Body, plane: &Plane, root: u32, known: &dyn Fn(u32) ->
 }
 
 /// The share of an edge or face on which a linear function with these nodal values is positive.
-fn positive_share(levels: &[f64]) -> f64 {
+pub(crate) fn positive_share(levels: &[f64]) -> f64 {
     if levels.len() == 4 {
         let middle = levels.iter().sum::<f64>() / 4.0;
         return (0..4)

@@ -21,9 +21,9 @@ pub(crate) const RIVAL_MARGIN: f64 = 1.05;
 /// The same for a piece without a crack, while another piece has one.
 const LATER_MARGIN: f64 = 1.002;
 /// No crack starts within this many cell sizes of another crack or of a point load.
-const CLEARANCE: f64 = 3.0;
+pub(crate) const CLEARANCE: f64 = 3.0;
 /// Nor within this share of `young * fracture_energy / strength²` of another crack.
-const CRACK_SPACING: f64 = 0.1;
+pub(crate) const CRACK_SPACING: f64 = 0.1;
 /// Where that is all that keeps a crack from starting, it does so at this stress: if it lies between two cracks.
 const BRIDGE_MARGIN: f64 = 1.5;
 /// A crack lies across a void from a cell whose free face looks at it within the angle of this cosine.

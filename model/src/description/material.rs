@@ -100,6 +100,8 @@ pub(crate) struct Crack {
     pub friction: Option<f64>,
     /// For solids: how a crack passes from cell to cell. Default: "level-set".
     pub tracking: Option<Tracking>,
+    /// For solids: fails in a thin band with a stress-strain law, instead of a crack with a traction law.
+    pub band: Option<super::Band>,
     /// A random strength for each cell or link.
     pub scatter: Option<Scatter>,
     /// For lattices and beams: lets shear soften on its own.

@@ -1,5 +1,6 @@
 //! A model as its user states it: plain data that mirrors the model file, not yet checked.
 
+mod band;
 mod bar;
 mod constraint;
 mod crack;
@@ -13,6 +14,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub(crate) use self::band::*;
 pub(crate) use self::bar::*;
 pub(crate) use self::constraint::*;
 pub(crate) use self::crack::*;

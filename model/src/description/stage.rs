@@ -16,7 +16,7 @@ pub(crate) struct Stage {
     /// How the stage is stepped through. Default: "auto".
     #[serde(default)]
     pub control: Control,
-    /// With `control = "load"`: the number of equal steps.
+    /// With `control = "load"`, `"monitor"` or `"implex"`: the number of equal steps.
     pub steps: Option<usize>,
     /// With `control = "sequentially-linear"`: the share of the strength that a tooth takes. Default: 0.05.
     pub tooth: Option<f64>,
@@ -41,6 +41,10 @@ pub(crate) enum Control {
     Load,
     /// Linear solves only: cracks soften by teeth, and each step breaks the most critical one.
     SequentiallyLinear,
+    /// For solids: equal steps of the monitor in `until`, such as the opening of a crack's mouth.
+    Monitor,
+    /// For bands: one linear solve a step, with extrapolated damage or flow. Picks its own steps unless given `steps`.
+    Implex,
     /// In time, implicit, without damping.
     Newmark,
     /// In time, implicit, damping the highest frequencies.

@@ -101,7 +101,8 @@ pub(crate) trait Equations: Send {
 impl Terms<'_> {
     fn symmetry(&self) -> Symmetry {
         let is_symmetric = self.cracks.is_symmetric()
-            && self.body.blueprints.iter().all(|blueprint| blueprint.is_symmetric());
+            && (self.body.blueprints.iter().zip(self.components))
+                .all(|(blueprint, component)| blueprint.is_symmetric() || component.is_symmetric_now());
         if is_symmetric { Symmetry::Symmetric } else { Symmetry::Unsymmetric }
     }
 
@@ -141,6 +142,11 @@ impl Terms<'_> {
         };
         self.cracks.cells.iter().flat_map(|cut| self.body.mesh.nodes(cut.cell)).for_each(|&node| visit(node));
         self.components.iter().for_each(|component| component.visit_active_nodes(&mut visit));
+        self.drive
+            .loading
+            .steered
+            .iter()
+            .for_each(|&(unknown, _)| visit((unknown / self.body.freedoms.width()) as u32));
         unknowns.sort_unstable();
         unknowns.dedup();
         unknowns

@@ -2,7 +2,7 @@
 
 use super::stages::Stage;
 use crate::body::Body;
-use crate::components::{Blueprint, LateSolids, PointCrackCells, Staged};
+use crate::components::{Bands, Blueprint, LateSolids, PointCrackCells, Staged};
 use crate::error::{InputError, Key};
 
 /// Gives the body the blueprint of everything that is not a linear solid with default cracks.
@@ -16,6 +16,7 @@ pub(crate) fn add_components(body: &mut Body) {
             blueprints.push(Box::new(Staged { family: LateSolids { cells }, first_stage }));
         }
     }
+    blueprints.extend(Bands::new(body).map(|bands| Box::new(bands) as Box<dyn Blueprint>));
     body.blueprints = blueprints;
 }
 

@@ -27,7 +27,10 @@ pub(super) fn scheme(key: &Key, given: &description::Stage) -> Result<Option<Sch
         }
         (Control::Newmark, None) => Scheme::Newmark,
         (Control::Explicit, None) => Scheme::Explicit,
-        (Control::Auto | Control::Load | Control::SequentiallyLinear, None) => {
+        (
+            Control::Auto | Control::Load | Control::Monitor | Control::Implex | Control::SequentiallyLinear,
+            None,
+        ) => {
             return refuse_keys_of_time(key, given).map(|()| None);
         }
     };

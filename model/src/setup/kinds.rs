@@ -52,15 +52,17 @@ pub(super) fn part(
     };
     let is_solid = given.element == Element::Solid;
     let first_stage = given.from_stage.map_or(0, |stage| stage.saturating_sub(1));
+    let band = if is_solid { material.band_law(given.plane)? } else { None };
     let point_cracks = material.point_law(given.plane, space.dimension()).filter(|_| is_solid);
     Ok(Part {
+        band,
         kind,
         point_cracks,
         solid: Solid::new(material.elastic.moduli(given.plane), thickness),
         elastic: material.elastic,
         young: material.elastic.young(),
         density: material.density,
-        crack: if is_solid { material.crack_law()? } else { None },
+        crack: if is_solid && band.is_none() { material.crack_law()? } else { None },
         link_law: if is_solid {
             LinkLaw::elastic()
         } else {
@@ -70,7 +72,7 @@ pub(super) fn part(
         material: given.material.clone(),
         has_law,
         is_turning: is_turning(given, material.given.law),
-        is_taken_over: has_law || first_stage > 0 || point_cracks.is_some(),
+        is_taken_over: has_law || first_stage > 0 || point_cracks.is_some() || band.is_some(),
         first_stage,
     })
 }

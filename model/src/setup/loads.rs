@@ -30,6 +30,8 @@ pub(crate) struct Loading {
     pub grips: Grips,
     /// Whether weight acts where a lumped mass is, so that a free body falls without straining.
     pub is_lumped: bool,
+    /// The unknowns and weights of the monitor that the stage takes equal steps of, if it does.
+    pub steered: Vec<(usize, f64)>,
 }
 
 impl Grips {
@@ -107,7 +109,14 @@ impl Loading {
     }
 
     pub(super) fn none(stage: usize, grips: Grips) -> Self {
-        Self { stage, forces: vec![0.0; grips.held.len()], motions: Vec::new(), grips, is_lumped: false }
+        Self {
+            stage,
+            forces: vec![0.0; grips.held.len()],
+            motions: Vec::new(),
+            grips,
+            is_lumped: false,
+            steered: Vec::new(),
+        }
     }
 
     /// Adds the forces and grips of one load, and enters what it prescribes in `motions`.

@@ -9,6 +9,7 @@ use snapback_materials::{
 use super::interfaces::check_material;
 use super::law_keys::check_keys;
 use super::law_solids::ply;
+use crate::components::BandLaw;
 use crate::description::{self, Crack, Description, Element, Formulation, Mode, Modes, Scatter, Tracking};
 use crate::error::{InputError, Key, suggest};
 
@@ -180,6 +181,27 @@ impl<'a> Material<'a> {
             .map_err(at(&key))
     }
 
+    /// The law of bands in a solid.
+    pub fn band_law(&self, plane: Option<Plane>) -> Result<Option<BandLaw>, InputError> {
+        let Some((given @ Crack { band: Some(band), .. }, softening)) = self.crack else { return Ok(None) };
+        self.refuse(
+            "a band",
+            [
+                ("shear_ratio", given.shear_ratio.is_some()),
+                ("friction", given.friction.is_some()),
+                ("tracking", given.tracking.is_some()),
+            ],
+        )?;
+        if !matches!(given.formulation, None | Some(Formulation::Symmetric | Formulation::Unsymmetric)) {
+            let message = "a band is \"symmetric\" or \"unsymmetric\"; choose one of those, or remove `band`";
+            return Err(self.key.at("crack").at("formulation").error(message));
+        }
+        // What a crack in a solid refuses, a band does too.
+        self.crack_law()?;
+        super::bands::band_law(&self.key.at("crack"), (given, band), (self.elastic, plane), softening)
+            .map(Some)
+    }
+
     /// The law of the links of an element, which unload as `usual` unless the material says otherwise.
     pub fn link_law(
         &self,
@@ -194,6 +216,7 @@ impl<'a> Material<'a> {
         self.refuse(
             &format!("a {}", element.name()),
             [
+                ("band", given.band.is_some()),
                 ("formulation", given.formulation.is_some()),
                 ("friction", given.friction.is_some()),
                 ("tracking", given.tracking.is_some()),

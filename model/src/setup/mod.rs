@@ -1,5 +1,6 @@
 //! From a description to a checked model. Every error names its key in the model file.
 
+mod bands;
 pub(crate) mod bars;
 mod cells;
 pub(crate) mod components;

@@ -91,6 +91,17 @@ impl Monitor {
         self.source == Source::Velocities
     }
 
+    /// Its derivative by each unknown, if it reads displacements.
+    pub fn weights(&self) -> Option<Vec<(usize, f64)>> {
+        let of = |Reading { unknowns, factor }: &Reading, sign: f64| -> Vec<(usize, f64)> {
+            unknowns
+                .iter()
+                .map(|&unknown| (unknown, sign * self.scale * factor / unknowns.len() as f64))
+                .collect()
+        };
+        (self.source == Source::Displacements).then(|| [of(&self.on, 1.0), of(&self.minus, -1.0)].concat())
+    }
+
     /// Of a body at rest.
     pub fn read(&self, displacements: &[f64], forces: &[f64]) -> f64 {
         match self.source {

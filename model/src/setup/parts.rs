@@ -124,7 +124,7 @@ fn check_first_stage(key: &Key, given: Option<usize>, part: &Part, stages: usize
         Some(stage) if !(1..=stages).contains(&stage) => {
             Err(key.error(format!("there is no stage {stage}; they count from 1 to {stages}")))
         }
-        Some(2..) if part.crack.is_some() => Err(key.error(format!(
+        Some(2..) if part.crack.is_some() || part.band.is_some() => Err(key.error(format!(
             "a solid that joins later cannot crack; remove `crack` from the material `{}`, or remove `from_stage`",
             part.material
         ))),
@@ -169,6 +169,12 @@ fn check_shape(key: &Key, mesh: &Mesh, cell: u32, element: Element, part: &Part)
         return refuse(format!(
             "which cannot have a crack at each point; mesh this part with {}, or remove `crack` from the material `{}`",
             POINT_CRACK_SHAPES.map(Shape::name).join(", "),
+            part.material
+        ));
+    }
+    if part.band.is_some() && !matches!(shape, Shape::Tri3 | Shape::Quad4 | Shape::Tet4 | Shape::Hex8) {
+        return refuse(format!(
+            "which cannot take a band; mesh this part with tri3, quad4, tet4 or hex8, or remove `crack` from the material `{}`",
             part.material
         ));
     }

@@ -2,6 +2,7 @@
 
 use snapback_continuation::{Control, End, Goal};
 
+use super::bands::check_extrapolation;
 use super::components::fit_stages;
 use super::constraints::hold_followers;
 use super::course::{course, scheme};
@@ -19,6 +20,8 @@ pub(crate) struct Stage {
     pub index: usize,
     pub loading: Loading,
     pub control: Control,
+    /// Whether its steps are those of IMPL-EX.
+    pub is_extrapolated: bool,
     pub goal: Goal,
     /// The monitor that the goal watches.
     pub gauge: Option<usize>,
@@ -57,13 +60,14 @@ pub(crate) fn build_stages(
                 needs_tangent: false,
                 loading,
                 control: Control::Auto,
+                is_extrapolated: false,
                 goal: Goal::Steps(0),
                 gauge,
                 course,
             });
             continue;
         }
-        let loading = Loading::new(
+        let mut loading = Loading::new(
             regions,
             &key.at("loads"),
             &given.loads,
@@ -80,11 +84,27 @@ pub(crate) fn build_stages(
                 .at("monitor")
                 .error("a static stage has no velocities; end it on another monitor"));
         }
+        let (control, is_extrapolated) = (
+            teeth.map_or_else(|| control(&key, given, goal), Ok)?,
+            given.control == description::Control::Implex,
+        );
+        if is_extrapolated {
+            check_extrapolation(&key.at("control"), regions.body)?;
+        }
+        if let Control::Gauge(_) = control {
+            let weights = gauge
+                .and_then(|monitor| monitors[monitor].weights())
+                .filter(|_| regions.body.network.is_none());
+            loading.steered = weights.ok_or_else(|| {
+                key.at("until").at("monitor").error("equal steps of a monitor need one with a `value`, on a solid; name another, or remove `steps`")
+            })?;
+        }
         stages.push(Stage {
             index,
             needs_tangent: false,
             loading,
-            control: teeth.map_or_else(|| control(&key, given, goal), Ok)?,
+            control,
+            is_extrapolated,
             goal,
             gauge,
             course: None,
@@ -179,12 +199,18 @@ fn goal(
 fn control(key: &Key, given: &description::Stage, goal: Goal) -> Result<Control, InputError> {
     let key = key.at("steps");
     match (given.control, given.steps, goal) {
-        (description::Control::Auto, None, _) => Ok(Control::Auto),
+        (description::Control::Auto | description::Control::Implex, None, _) => Ok(Control::Auto),
         (description::Control::Auto, Some(_), _) => Err(key.error(
             "the automatic control picks its own steps; add control = \"load\" for equal steps, or write \
              until = { steps = N } to end after N of them",
         )),
         (_, Some(0), _) => Err(key.error("a stage needs at least 1 step")),
+        (description::Control::Monitor | description::Control::Implex, Some(steps), Goal::Gauge(_)) => {
+            Ok(Control::Gauge(steps))
+        }
+        (description::Control::Monitor, ..) => Err(key.error(
+            "control = \"monitor\" needs steps = N and until = { monitor = \"NAME\", reaches = VALUE }",
+        )),
         (_, Some(steps), Goal::LoadFactor(factor)) => Ok(Control::Load(factor / steps as f64)),
         (_, Some(steps), _) | (_, None, Goal::Steps(steps)) => Ok(Control::Load(1.0 / steps as f64)),
         (_, None, _) => Err(key.error("control = \"load\" needs the number of steps; add steps = N")),

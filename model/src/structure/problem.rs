@@ -1,7 +1,8 @@
 //! The structure as path-following sees it.
 
 use snapback_continuation::{
-    Derivatives, Evaluation, Failure, Increment, Linearisation, Observation, Problem, Response, Tangent,
+    Derivatives, Evaluation, Extrapolating, Extrapolation, Failure, Increment, Linearisation, Observation,
+    Problem, Response, Tangent,
 };
 use snapback_materials::Update;
 use snapback_solver_core::Phase;
@@ -49,11 +50,7 @@ impl Problem for Structure<'_> {
 
     fn dissipation_gradient(&self) -> Increment {
         let mut gradient = Increment::of_load_factor(self.size(), 0.0);
-        let mut add = |unknown: usize, rate: f64| match self.equations.position(unknown) {
-            Some(position) => gradient.unknowns[position] += rate,
-            None => gradient.load_factor += rate * self.drive.motion[unknown],
-        };
-        let mut add = |unknown, rate| self.state.model.body.ties.hand_on(unknown, rate, &mut add);
+        let mut add = |unknown, rate| self.add_rate(&mut gradient, unknown, rate);
         self.state
             .cracks
             .steering_cells()
@@ -69,6 +66,16 @@ impl Problem for Structure<'_> {
 
     fn unstable_modes(&mut self) -> Option<usize> {
         self.equations.unstable_modes(self.state.terms(&self.drive))
+    }
+
+    fn gauge_gradient(&self) -> Increment {
+        let mut gradient = Increment::of_load_factor(self.size(), 0.0);
+        self.stage
+            .loading
+            .steered
+            .iter()
+            .for_each(|&(unknown, rate)| self.add_rate(&mut gradient, unknown, rate));
+        gradient
     }
 
     fn least_scale(&self) -> Response {
@@ -136,10 +143,11 @@ impl Problem for Structure<'_> {
         let scene = Scene { body, grips, displacements, forces: trial_forces, survey };
         let view = View { grips, displacements, forces: trial_forces };
         if !profile.time(Phase::Tracking, || {
-            cracks.cut_untracked(scene)
-                || starts.start(scene, cracks, front)
-                || components.iter_mut().any(|component| component.nucleate(view))
-        }) {
+            let has_started = cracks.cut_untracked(scene) || starts.start(scene, cracks, front);
+            components
+                .iter_mut()
+                .try_fold(has_started, |has, component| Ok::<_, Failure>(has || component.nucleate(view)?))
+        })? {
             return Ok(false);
         }
         if !self.grow()? {
@@ -193,7 +201,26 @@ impl Tangent for Structure<'_> {
     }
 }
 
+impl Extrapolating for Structure<'_> {
+    fn extrapolate(&mut self, extrapolation: Option<Extrapolation>) {
+        self.state.components.iter_mut().for_each(|component| component.extrapolate(extrapolation));
+    }
+
+    fn lag(&self) -> f64 {
+        self.state.components.iter().map(|component| component.lag()).fold(0.0, f64::max)
+    }
+}
+
 impl Structure<'_> {
+    /// Adds a derivative by one unknown of the body to a gradient.
+    fn add_rate(&self, gradient: &mut Increment, unknown: usize, rate: f64) {
+        let mut add = |unknown: usize, rate: f64| match self.equations.position(unknown) {
+            Some(position) => gradient.unknowns[position] += rate,
+            None => gradient.load_factor += rate * self.drive.motion[unknown],
+        };
+        self.state.model.body.ties.hand_on(unknown, rate, &mut add);
+    }
+
     fn evaluate_trial(
         &mut self,
         increment: &Increment,

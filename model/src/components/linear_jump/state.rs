@@ -196,8 +196,8 @@ impl Component for Jumps<'_> {
         Ok(self.segments.len() > before)
     }
 
-    fn nucleate(&mut self, view: View) -> bool {
-        self.check_pool().is_ok() && self.start_crack(view)
+    fn nucleate(&mut self, view: View) -> Result<bool, Failure> {
+        Ok(self.check_pool().is_ok() && self.start_crack(view))
     }
 
     fn observe(&mut self, view: View) -> Result<Demand, Failure> {
