@@ -36,6 +36,16 @@ impl Increment {
         self.load_factor += factor * other.load_factor;
     }
 
+    pub(crate) fn plus(&self, factor: f64, other: &Self) -> Self {
+        let mut sum = self.clone();
+        sum.add_scaled(factor, other);
+        sum
+    }
+
+    pub(crate) fn minus(&self, other: &Self) -> Self {
+        self.plus(-1.0, other)
+    }
+
     pub(crate) fn squared_unknowns(&self) -> f64 {
         self.unknowns.iter().map(|value| value * value).sum()
     }

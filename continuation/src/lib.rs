@@ -5,6 +5,9 @@
 //! and Fagerström, "A generalised path-following solver for robust analysis of material failure", 2022).
 //! Unlike that paper it also switches back, and it sizes its steps by the shape of the load curve.
 //!
+//! [`Standalone`] makes such a problem of any [`System`]: a residual and its sparse Jacobian. [`stability`] finds the
+//! critical points of a path, and its branches. `examples/bratu.rs` shows both.
+//!
 //! A [`Settler`] does the same for a [`Settling`] body, whose many softening points call for descent.
 //!
 //! An [`Extrapolator`] takes one linear solve a step, on equations that are [`Extrapolating`].
@@ -23,6 +26,8 @@ mod journey;
 mod locate;
 mod problem;
 mod settling;
+pub mod stability;
+mod standalone;
 mod tangent;
 #[cfg(test)]
 mod tests;
@@ -36,5 +41,6 @@ pub use increment::Increment;
 pub use journey::Journey;
 pub use problem::{Evaluation, Failure, Linearisation, Observation, Problem};
 pub use settling::{Bounds, Guess, Settled, Settler, Settling};
+pub use standalone::{Standalone, System};
 pub use tangent::{Derivatives, KeptTangent, Tangent};
 pub use time::{Dynamics, End, Instant, Prescribed, Schedule, Scheme, Stepper};

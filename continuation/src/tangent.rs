@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use snapback_solver_core::{Analysis, Factor, Matrix, Profile, SolveError, Symmetry};
+use snapback_solver_core::{Analysis, Border, Factor, Matrix, Profile, SolveError, Symmetry};
 
+use crate::increment::Increment;
 use crate::problem::{Failure, Problem};
 
 /// The derivatives of the residual at a trial state.
@@ -77,6 +78,13 @@ impl KeptTangent {
     /// The factor, for its inertia and determinant.
     pub fn factor(&self) -> &Factor {
         &self.factor
+    }
+
+    /// Like [`Problem::solve`], which is regular at a limit point.
+    pub fn solve_with_row(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
+        let border = Border { column: &self.column, row: &row.unknowns, corner: row.load_factor };
+        rhs.load_factor = self.factor.solve_with_border(&self.matrix, border, &mut rhs.unknowns, rhs.load_factor)?;
+        Ok(())
     }
 
     /// Overwrites right-hand sides, one after the other in `rhs`, with their solutions.

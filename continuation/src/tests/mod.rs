@@ -4,6 +4,7 @@ mod bar;
 mod chain;
 mod descent;
 mod settling;
+mod stability;
 mod time;
 mod truss;
 

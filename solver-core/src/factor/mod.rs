@@ -166,6 +166,28 @@ impl Factor {
         })
     }
 
+    /// Applies the inverse of the factor to column-major vectors, unchecked: inverse iteration wants a singular matrix.
+    pub fn apply_inverse(&self, vectors: &mut [f64]) {
+        assert!(self.is_factorised(), "solving needs a successful factorisation");
+        self.analysis.profile.time(Phase::Solve, || match &self.fallback {
+            Some(fallback) => fallback.substitute(vectors),
+            None => self.substitute(vectors),
+        });
+    }
+
+    /// Like [`crate::SparseSolver::solve_bordered`], on the matrix that was factorised.
+    pub fn solve_with_border(
+        &mut self,
+        matrix: &Matrix,
+        border: Border,
+        rhs: &mut [f64],
+        rhs_corner: f64,
+    ) -> Result<f64, SolveError> {
+        border.check(matrix.size(), rhs, rhs_corner)?;
+        let profile = self.analysis.profile.clone();
+        profile.time(Phase::Solve, || Ok(self.solve_bordered(matrix, border, rhs, rhs_corner)?.write_to(rhs)))
+    }
+
     /// Solves a bordered system on the matrix that was factorised, as accurately as it can be.
     pub(crate) fn solve_bordered(
         &mut self,

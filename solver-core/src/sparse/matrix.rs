@@ -45,6 +45,11 @@ impl Matrix {
         Self { pattern: Arc::clone(pattern), values: large_zeros(pattern.nonzeros()) }
     }
 
+    /// The zero matrix on the smallest pattern that holds these `(row, column)` entries.
+    pub fn covering(size: usize, entries: &[(usize, usize)]) -> Self {
+        Self::zeros(&Arc::new(Pattern::covering(size, entries.iter().copied())))
+    }
+
     /// Where the matrix has entries.
     pub fn pattern(&self) -> &Arc<Pattern> {
         &self.pattern
