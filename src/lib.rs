@@ -27,7 +27,7 @@ mod trace;
 pub use error::Error;
 pub use interrupt::Interrupt;
 pub use run::{Outcome, RunOptions, run};
-pub use snapback_io::{History, Report, ResultsError, Status, Summary};
+pub use snapback_io::{History, Report, ResultsError, Stability, Status, Summary};
 pub use snapback_model::{Fields, Model, Step};
 pub use snapback_solver_core::{Phase, Profile};
 pub use threads::with_threads;

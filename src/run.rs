@@ -178,7 +178,8 @@ impl Run<'_> {
         let (fields, closed) = self.profile.time(Phase::Output, || {
             let fields = Arc::new(self.simulation.fields());
             let closed = results.finish_fields(&fields);
-            (Arc::unwrap_or_clone(fields), closed)
+            let stability = results.write_stability(self.file.model(), &history, !self.options.skip_fields);
+            (Arc::unwrap_or_clone(fields), closed.and(stability))
         });
         // Missing output outranks a stop, whose exit status promises that the steps were kept.
         let ending = closed.map_err(Error::from).and(ending);

@@ -48,7 +48,10 @@ fn critical_points(side: usize) -> Result<Vec<CriticalPoint>, Stop> {
 
 fn main() -> Result<(), Stop> {
     for CriticalPoint { kind, sample, .. } in critical_points(20)? {
-        println!("{kind:?} at a load factor of {:.6}, where u reaches {:.6}", sample.load_factor, sample.monitors[0]);
+        println!(
+            "{kind:?} at a load factor of {:.6}, where u reaches {:.6}",
+            sample.load_factor, sample.monitors[0]
+        );
     }
     Ok(())
 }

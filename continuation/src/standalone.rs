@@ -6,8 +6,8 @@ use snapback_solver_core::{Analysis, Border, Factor, Matrix, Profile, Symmetry};
 
 use crate::stability::{Location, Passage, Watch, Watched};
 use crate::{
-    Control, Derivatives, Evaluation, Failure, Follower, Goal, Increment, Linearisation, Observation, Problem,
-    Response, Stop, Tangent,
+    Control, Derivatives, Evaluation, Failure, Follower, Goal, Increment, Linearisation, Observation,
+    Problem, Response, Stop, Tangent,
 };
 
 /// The residual that counts as equilibrium: over the largest load so far, and over stiffness times unknowns.
@@ -56,7 +56,9 @@ impl<S: System> Standalone<S> {
         let (size, mut entries) = (start.len(), Vec::new());
         system.jacobian(&start, 0.0, &mut |row, column, _| entries.push((row, column)));
         if size == 0 || entries.iter().any(|&(row, column)| row.max(column) >= size) {
-            return Err(Failure::Fatal(format!("the Jacobian does not fit the {size} unknowns of the start")));
+            return Err(Failure::Fatal(format!(
+                "the Jacobian does not fit the {size} unknowns of the start"
+            )));
         }
         let (matrix, profile) = (Matrix::covering(size, &entries), Profile::default());
         let factor = Factor::new(&Arc::new(Analysis::with_profile(matrix.pattern(), &profile)?));
@@ -135,7 +137,8 @@ impl<S: System> Problem for Standalone<S> {
         self.trial = self.committed.plus(1.0, increment);
         let (Increment { unknowns, load_factor }, [load, force, stiffness]) = (&self.trial, self.largest);
         self.system.residual(unknowns, *load_factor, &mut self.residual);
-        let allowed = TOLERANCE * force * load.max(load_factor.abs()) + ROUND_OFF * stiffness * length(unknowns);
+        let allowed =
+            TOLERANCE * force * load.max(load_factor.abs()) + ROUND_OFF * stiffness * length(unknowns);
         Ok(Evaluation {
             error: length(&self.residual) / allowed.max(f64::MIN_POSITIVE),
             dissipation: 0.0,
@@ -150,7 +153,8 @@ impl<S: System> Problem for Standalone<S> {
     fn solve(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
         self.factorise()?;
         let border = Border { column: &self.column, row: &row.unknowns, corner: row.load_factor };
-        rhs.load_factor = self.factor.solve_with_border(&self.matrix, border, &mut rhs.unknowns, rhs.load_factor)?;
+        rhs.load_factor =
+            self.factor.solve_with_border(&self.matrix, border, &mut rhs.unknowns, rhs.load_factor)?;
         Ok(())
     }
 
@@ -183,7 +187,13 @@ impl<S: System> Problem for Standalone<S> {
 impl<S: System> Tangent for Standalone<S> {
     fn derivatives(&mut self) -> Result<Derivatives<'_>, Failure> {
         let symmetry = self.assemble()?;
-        Ok(Derivatives { matrix: &self.matrix, symmetry, column: &self.column, held: &[], profile: &self.profile })
+        Ok(Derivatives {
+            matrix: &self.matrix,
+            symmetry,
+            column: &self.column,
+            held: &[],
+            profile: &self.profile,
+        })
     }
 }
 

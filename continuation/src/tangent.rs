@@ -83,7 +83,8 @@ impl KeptTangent {
     /// Like [`Problem::solve`], which is regular at a limit point.
     pub fn solve_with_row(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
         let border = Border { column: &self.column, row: &row.unknowns, corner: row.load_factor };
-        rhs.load_factor = self.factor.solve_with_border(&self.matrix, border, &mut rhs.unknowns, rhs.load_factor)?;
+        rhs.load_factor =
+            self.factor.solve_with_border(&self.matrix, border, &mut rhs.unknowns, rhs.load_factor)?;
         Ok(())
     }
 

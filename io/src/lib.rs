@@ -21,12 +21,12 @@ pub use measured::Measured;
 pub use mesh_file::{MeshFileError, read_mesh};
 pub use model_file::{
     CrackFilter, CrackQuantity, Crossing, Expectation, Fingerprint, ModelFile, ModelFileError, Quantity,
-    Target, Verification, model_schema,
+    StabilityQuantity, Target, Verification, model_schema,
 };
 pub use report::{Report, ledger_warning, write_report};
 pub use results::{
-    Checkpoint, CheckpointError, EnergyLedger, FolderLock, Frames, History, ResultsFolder, RunRecord,
-    Seconds, Status, Summary,
+    Branch, BucklingLoad, Checkpoint, CheckpointError, CriticalPoint, EnergyLedger, FolderLock, Frames,
+    History, ResultsFolder, RunRecord, Seconds, Stability, Status, Summary,
 };
 pub use stored::ResultsError;
 pub use write_error::WriteError;

@@ -85,6 +85,11 @@ pub(crate) trait Engine<'m>: Send {
         Ok(0)
     }
 
+    /// Its equations, if they can show their tangent.
+    fn structure(&mut self) -> Option<&mut Structure<'m>> {
+        None
+    }
+
     fn finish(self: Box<Self>) -> Legacy<'m>;
 
     /// Between steps: saves all that the bits of later steps depend on, or restores it into an engine that has
@@ -194,6 +199,10 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
 
     fn condition(&self) -> &dyn Condition {
         &self.structure.state
+    }
+
+    fn structure(&mut self) -> Option<&mut Structure<'m>> {
+        Some(&mut self.structure)
     }
 
     fn finish(self: Box<Self>) -> Legacy<'m> {

@@ -20,6 +20,7 @@ mod results;
 mod scatter;
 mod setup;
 mod simulation;
+pub mod stability;
 mod stiffness;
 mod stop;
 mod stresses;

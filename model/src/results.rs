@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::stability::Findings;
+
 /// One converged step.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -26,6 +28,9 @@ pub struct Step {
     pub is_frame: bool,
     /// What happened in this step.
     pub events: Vec<Event>,
+    /// Critical points, buckling loads and branches.
+    #[serde(default, skip_serializing_if = "Findings::is_empty")]
+    pub stability: Findings,
 }
 
 impl Step {

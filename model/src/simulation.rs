@@ -14,6 +14,7 @@ use crate::mechanism::check_later_stage;
 use crate::model::Model;
 use crate::results::{Energy, Event, Fields, Step};
 use crate::setup::monitors::Monitor;
+use crate::stability::Lookout;
 use crate::stiffness::Stiffness;
 use crate::stop;
 
@@ -33,6 +34,7 @@ pub struct Simulation<'m> {
     peak_load: f64,
     known_cracks: Vec<usize>,
     breakage: Breakage,
+    lookout: Lookout,
     /// Why the run has stopped, once it has.
     stop: Option<RunError>,
 }
@@ -74,6 +76,7 @@ impl<'m> Simulation<'m> {
             peak_load: 0.0,
             known_cracks: Vec::new(),
             breakage: Breakage::default(),
+            lookout: Lookout::default(),
             stop: None,
         })
     }
@@ -118,8 +121,11 @@ impl<'m> Simulation<'m> {
     pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
         persist_fields!(archive, self:
             step, time, earlier, kind, peak_load, known_cracks, breakage;
-            except model, profile, engine, stage, stop
+            except model, profile, engine, stage, stop, lookout
         );
+        if self.model.stages[..=self.stage].iter().any(|stage| !stage.questions.is_empty()) {
+            archive.value("lookout", &mut self.lookout)?;
+        }
         match &mut self.engine {
             Ok(engine) if self.stop.is_none() && !engine.has_stopped() => engine.persist(archive)?,
             _ => return Err(io::Error::other("the analysis has stopped")),
@@ -178,10 +184,17 @@ impl<'m> Simulation<'m> {
     fn next_stride(&mut self, events: &mut Vec<Event>) -> Result<Option<Stride>, RunError> {
         loop {
             let Ok(engine) = &mut self.engine else { return Ok(None) };
+            if let Some(structure) = engine.structure() {
+                self.lookout.before_step(structure);
+            }
             match engine.step() {
                 Ok(None) => {}
                 Ok(stride) => {
-                    self.peak_load = self.peak_load.max(engine.status().peak_load);
+                    let Status { peak_load, is_finished, .. } = engine.status();
+                    self.peak_load = self.peak_load.max(peak_load);
+                    if let Some(structure) = engine.structure() {
+                        self.lookout.after_step(structure, is_finished);
+                    }
                     return Ok(stride);
                 }
                 Err(stop) => return Err(self.explain_stop(&stop)),
@@ -246,7 +259,7 @@ impl<'m> Simulation<'m> {
         }
     }
 
-    fn report(&mut self, iterations: usize, events: Vec<Event>) -> Step {
+    fn report(&mut self, iterations: usize, mut events: Vec<Event>) -> Step {
         let Ok(engine) = &self.engine else { unreachable!("a stage ends on a reported step") };
         let (model, condition, Status { load_factor, progress, motion, .. }) =
             (self.model, engine.condition(), engine.status());
@@ -267,6 +280,12 @@ impl<'m> Simulation<'m> {
             }
             None => monitor.read(&committed.displacements, &committed.forces),
         };
+        let (stability, warnings) = self.lookout.take();
+        events.extend(warnings.into_iter().map(|message| Event {
+            step: self.step,
+            kind: "warning",
+            message,
+        }));
         self.step += 1;
         Step {
             step: self.step - 1,
@@ -284,6 +303,7 @@ impl<'m> Simulation<'m> {
             progress: (self.stage as f64 + progress) / model.stages.len() as f64,
             is_frame: motion.is_none_or(|motion| motion.is_frame),
             events,
+            stability,
         }
     }
 

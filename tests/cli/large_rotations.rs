@@ -4,7 +4,7 @@ use crate::resume::assert_resumes;
 use crate::sandbox::{Sandbox, assert_close, assert_near, assert_says};
 
 /// A cantilever of `quad9` with a length of 100 and a bending stiffness of 10000.
-fn cantilever() -> Sandbox {
+pub fn cantilever() -> Sandbox {
     const CELLS: usize = 80;
     let column = |step: usize| [-0.25, 0.0, 0.25].map(|y| [100.0 * step as f64 / (2 * CELLS) as f64, y]);
     let nodes: Vec<[f64; 2]> = (0..=2 * CELLS).flat_map(column).collect();

@@ -40,6 +40,7 @@ mod sequential;
 mod settings;
 mod shapes;
 mod softening;
+mod stability;
 mod stops;
 mod threads;
 mod trusses;

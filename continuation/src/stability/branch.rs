@@ -40,8 +40,12 @@ impl<P: Watched> Probe<'_, P> {
         junctions: &[&Crossing],
         route: &Route,
     ) -> Result<Traced, Failure> {
-        let mut traced =
-            Traced { passage: Passage::default(), crossings: Vec::new(), ending: Ending::Steps, arrival: None };
+        let mut traced = Traced {
+            passage: Passage::default(),
+            crossings: Vec::new(),
+            ending: Ending::Steps,
+            arrival: None,
+        };
         let start = Sample { unstable_modes: here.sample.unstable_modes, ..origin.point.sample.clone() };
         traced.passage.samples = vec![start, here.sample.clone()];
         let mut length = self.scales.distance(&origin.at, &here.at);
@@ -58,21 +62,26 @@ impl<P: Watched> Probe<'_, P> {
                 (next, ending) = (landed, Some(Ending::Reached));
             }
             if let Some((junction, before)) = self.approach([&here, &next], junctions)? {
-                traced.arrival = Some((junction, self.scales.unit(&before.at.minus(&junctions[junction].at))));
+                traced.arrival =
+                    Some((junction, self.scales.unit(&before.at.minus(&junctions[junction].at))));
                 (next, ending) = (before, Some(Ending::Joined));
             }
             let crossings = self.crossings(&here, &next, route.is_direct)?;
             traced.passage.extend(&crossings, &next.sample);
             traced.crossings.extend(crossings);
             here = next;
-            let is_far = route.branching.is_bounded && here.at.load_factor.abs() > LOAD_RANGE * route.largest_load;
+            let is_far =
+                route.branching.is_bounded && here.at.load_factor.abs() > LOAD_RANGE * route.largest_load;
             if let Some(ending) = ending.or(is_far.then_some(Ending::OutOfRange)) {
                 traced.ending = ending;
                 break;
             }
         }
         let end = traced.arrival.as_ref().map(|&(junction, _)| junctions[junction].point.sample.clone());
-        traced.passage.samples.extend(end.map(|end| Sample { unstable_modes: here.sample.unstable_modes, ..end }));
+        traced
+            .passage
+            .samples
+            .extend(end.map(|end| Sample { unstable_modes: here.sample.unstable_modes, ..end }));
         Ok(traced)
     }
 
@@ -80,7 +89,8 @@ impl<P: Watched> Probe<'_, P> {
     fn stride(&mut self, here: &Station, length: &mut f64) -> Result<Option<Station>, Failure> {
         for _ in 0..MOST_CUTS {
             let corrected = self.correct(here.at.plus(*length, &here.tangent), &here.tangent, None);
-            if let Some(next) = attempt(corrected.and_then(|at| self.station(at, &here.tangent, &here.mode)))? {
+            if let Some(next) = attempt(corrected.and_then(|at| self.station(at, &here.tangent, &here.mode)))?
+            {
                 let chord = self.scales.unit(&next.at.minus(&here.at));
                 let angle = |other: &Increment| self.scales.distance(&chord, other);
                 let turn = angle(&here.tangent) + angle(&next.tangent);
@@ -133,7 +143,8 @@ impl<P: Watched> Probe<'_, P> {
                 continue;
             }
             let Some(before) = attempt(self.between(ends, 0.8 * share))? else { continue };
-            if self.scales.distance(&self.scales.unit(&junction.at.minus(&before.at)), &before.tangent) <= AIM {
+            if self.scales.distance(&self.scales.unit(&junction.at.minus(&before.at)), &before.tangent) <= AIM
+            {
                 return Ok(Some((index, before)));
             }
         }

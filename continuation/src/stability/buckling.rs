@@ -8,7 +8,8 @@ use nalgebra::{DMatrix, DVector};
 use snapback_solver_core::Matrix;
 
 use super::eigen::{
-    GUARDS, add, combination, eigenpairs, energy, extend_basis, inverse_images, irregular_motion, product, projection,
+    GUARDS, add, combination, eigenpairs, energy, extend_basis, inverse_images, irregular_motion, product,
+    projection,
 };
 use super::probe::{Probe, Scales};
 use super::{BucklingLoad, Watched, retry};
@@ -86,10 +87,12 @@ fn lowest_roots(
             images.extend(basis[known..].iter().map(|vector| product(term, vector)));
         }
         let small: Vec<DMatrix<f64>> = images.iter().map(|images| projection(&basis, images)).collect();
-        let least = small.iter().zip([1.0, 0.5]).map(|(term, power)| term.norm().powf(power)).fold(0.0, f64::max)
-            / UNREACHABLE;
+        let least =
+            small.iter().zip([1.0, 0.5]).map(|(term, power)| term.norm().powf(power)).fold(0.0, f64::max)
+                / UNREACHABLE;
         let pairs: Vec<Ritz> = (0..block).filter_map(|index| ritz(&small, index)).collect();
-        let modes: Vec<Vec<f64>> = pairs.iter().map(|pair| combination(&basis, pair.mix.as_slice())).collect();
+        let modes: Vec<Vec<f64>> =
+            pairs.iter().map(|pair| combination(&basis, pair.mix.as_slice())).collect();
         let forces = |(pair, mode): (&Ritz, &Vec<f64>)| {
             let mut forces = combination(&images[0], pair.mix.as_slice());
             add(&mut forces, pair.inverse_load, &product(stiffness, mode));
@@ -102,12 +105,18 @@ fn lowest_roots(
         // A mode with no root need only be known well enough to be sure of that.
         let is_settled = |(pair, miss): (&Ritz, &Vec<f64>)| {
             let allowed = if pair.is_root { TOLERANCE } else { 0.1 } * pair.inverse_load.abs();
-            energy(stiffness, miss).sqrt() <= allowed.max(if pair.inverse_load > least { 0.0 } else { 1e3 * least })
+            energy(stiffness, miss).sqrt()
+                <= allowed.max(if pair.inverse_load > least { 0.0 } else { 1e3 * least })
         };
         if basis.len() == known || pairs.iter().zip(&news).take(count).all(is_settled) {
-            let roots = pairs.iter().zip(modes).take(count).filter(|(pair, _)| pair.is_root && pair.inverse_load > least);
-            let mut loads: Vec<BucklingLoad> =
-                roots.map(|(pair, mode)| BucklingLoad { load_factor: pair.inverse_load.recip(), mode }).collect();
+            let roots = pairs
+                .iter()
+                .zip(modes)
+                .take(count)
+                .filter(|(pair, _)| pair.is_root && pair.inverse_load > least);
+            let mut loads: Vec<BucklingLoad> = roots
+                .map(|(pair, mode)| BucklingLoad { load_factor: pair.inverse_load.recip(), mode })
+                .collect();
             loads.sort_by(|a, b| a.load_factor.total_cmp(&b.load_factor));
             return Ok(loads);
         }

@@ -71,7 +71,8 @@ pub(super) fn irregular_motion(seed: usize, rows: &[f64]) -> Vec<f64> {
 
 /// The symmetric matrix of the products of a basis with its images.
 pub(super) fn projection(basis: &[Vec<f64>], images: &[Vec<f64>]) -> DMatrix<f64> {
-    let products = DMatrix::from_fn(basis.len(), basis.len(), |row, column| dot(&basis[row], &images[column]));
+    let products =
+        DMatrix::from_fn(basis.len(), basis.len(), |row, column| dot(&basis[row], &images[column]));
     (products.transpose() + products) * 0.5
 }
 
@@ -122,8 +123,10 @@ pub(super) fn softest_modes(
         let images = inverse_images(tangent, &basis);
         let mut is_converged = sweep > 0;
         values.clear();
-        for (index, (value, mix)) in eigenpairs(projection(&basis, &images), f64::abs).into_iter().enumerate() {
-            let (mut miss, image) = (combination(&basis, mix.as_slice()), combination(&images, mix.as_slice()));
+        for (index, (value, mix)) in eigenpairs(projection(&basis, &images), f64::abs).into_iter().enumerate()
+        {
+            let (mut miss, image) =
+                (combination(&basis, mix.as_slice()), combination(&images, mix.as_slice()));
             add(&mut miss, -value.recip(), &image);
             is_converged &= index >= guesses.len() || dot(&miss, &miss).sqrt() <= tolerance;
             values.push(value.recip());
@@ -135,7 +138,10 @@ pub(super) fn softest_modes(
     }
     let mut modes = Vec::new();
     for mut vector in vectors.into_iter().take(guesses.len()) {
-        let largest = vector.iter().copied().fold(0.0, |most: f64, value| if value.abs() > most.abs() { value } else { most });
+        let largest = vector
+            .iter()
+            .copied()
+            .fold(0.0, |most: f64, value| if value.abs() > most.abs() { value } else { most });
         vector.iter_mut().for_each(|value| *value /= largest);
         extend_basis(&mut modes, vector, None);
     }

@@ -3,7 +3,7 @@
 //! Kouhia's system has the mode among its unknowns. Here inverse iteration on the same factor eliminates it, which leaves
 //! one more equation: the eigenvalue is zero. A step is then one bordered solve, which stays regular at a limit point.
 
-use super::eigen::{add, dot, product, softest_modes};
+use super::eigen::{add, dot, energy, product, softest_modes};
 use super::probe::Probe;
 use super::{Watched, retry};
 use crate::increment::Increment;
@@ -22,8 +22,11 @@ impl<P: Watched> Probe<'_, P> {
         for iteration in 0..MOST_ITERATIONS {
             let error = self.factorise(&at)?;
             let mut rhs = self.imbalance();
-            let softest = softest_modes(self.tangent(), &self.scales.rows, &[&mode.unknowns], EXACT_MODE).pop();
-            let Some((eigenvalue, vector)) = softest else { break };
+            let softest =
+                softest_modes(self.tangent(), &self.scales.rows, &[&mode.unknowns], EXACT_MODE).pop();
+            let Some((_, vector)) = softest else { break };
+            // The factor replaces a pivot that is round-off, so only the matrix itself can tell a zero.
+            let eigenvalue = energy(self.tangent().matrix(), &vector);
             mode.unknowns = vector;
             // The third derivatives of a potential are symmetric, so one direction gives the whole gradient.
             let variation = self.variation(&at, &mode)?;
@@ -31,7 +34,8 @@ impl<P: Watched> Probe<'_, P> {
                 unknowns: product(&variation.first, &mode.unknowns),
                 load_factor: dot(&variation.column, &mode.unknowns),
             };
-            let is_singular = eigenvalue.abs() <= TOLERANCE * self.scales.extent * self.scales.steepness(&gradient);
+            let is_singular =
+                eigenvalue.abs() <= TOLERANCE * self.scales.extent * self.scales.steepness(&gradient);
             if is_singular && error <= 1.0 && iteration > 0 {
                 return Ok(at);
             }

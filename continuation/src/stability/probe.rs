@@ -124,9 +124,10 @@ impl<'a, P: Watched> Probe<'a, P> {
     pub fn factorise(&mut self, at: &Increment) -> Result<f64, Failure> {
         let error = self.evaluate(at)?;
         let tangent = KeptTangent::renew(self.kept, self.problem)?;
-        self.unstable_modes = tangent.factor().negative_pivots().ok_or_else(|| {
-            Failure::Fatal("the tangent is not symmetric, so it has no inertia".to_owned())
-        })?;
+        self.unstable_modes = tangent
+            .factor()
+            .negative_pivots()
+            .ok_or_else(|| Failure::Fatal("the tangent is not symmetric, so it has no inertia".to_owned()))?;
         Ok(error)
     }
 

@@ -8,7 +8,9 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::eigen::{combination, dot, extend_basis, inverse_images, irregular, product, project_off, projection};
+use super::eigen::{
+    combination, dot, extend_basis, inverse_images, irregular, product, project_off, projection,
+};
 use super::probe::Probe;
 use super::search::Crossing;
 use super::{Watched, attempt, retry};
@@ -44,7 +46,8 @@ struct Reduced {
 impl<'a> Reduction<'a> {
     /// The crossing is factorised.
     pub fn new<P: Watched>(probe: &mut Probe<P>, crossing: &'a Crossing) -> Result<Self, Failure> {
-        let (modes, along) = (crossing.point.modes.clone(), probe.variation(&crossing.at, &crossing.heading)?.first);
+        let (modes, along) =
+            (crossing.point.modes.clone(), probe.variation(&crossing.at, &crossing.heading)?.first);
         let images: Vec<Vec<f64>> = modes.iter().map(|mode| product(&along, mode)).collect();
         Ok(Self { crossing, softening: projection(&modes, &images), modes })
     }
@@ -145,10 +148,13 @@ impl<'a> Reduction<'a> {
     ) -> Result<Option<[f64; 2]>, Failure> {
         let mut loads = [0.0; 4];
         for (load, multiple) in loads.iter_mut().zip([-2.0, -1.0, 1.0, 2.0]) {
-            let Some(reduced) = attempt(self.reduce(probe, direction, multiple * amplitude))? else { return Ok(None) };
+            let Some(reduced) = attempt(self.reduce(probe, direction, multiple * amplitude))? else {
+                return Ok(None);
+            };
             *load = reduced.at.load_factor;
         }
-        let step = amplitude * self.motion(direction).unknowns.iter().fold(0.0, |most, entry| entry.abs().max(most));
+        let step =
+            amplitude * self.motion(direction).unknowns.iter().fold(0.0, |most, entry| entry.abs().max(most));
         let [far_back, back, on, far_on] = loads;
         Ok(Some([
             (8.0 * (on - back) - (far_on - far_back)) / (12.0 * step),

@@ -38,7 +38,12 @@ struct Bracket {
 
 impl<P: Watched> Probe<'_, P> {
     /// In the order of the path.
-    pub fn crossings(&mut self, from: &Station, to: &Station, is_direct: bool) -> Result<Vec<Crossing>, Failure> {
+    pub fn crossings(
+        &mut self,
+        from: &Station,
+        to: &Station,
+        is_direct: bool,
+    ) -> Result<Vec<Crossing>, Failure> {
         let mut brackets: Vec<Bracket> = Vec::new();
         let mut open = vec![([from.clone(), to.clone()], MOST_HALVINGS)];
         // An inertia that is only noise could split brackets for ever.
@@ -132,7 +137,8 @@ impl<P: Watched> Probe<'_, P> {
         let (at, [from, to]) = (bracket.estimate(), &bracket.ends);
         let multiplicity = jump([from, to]);
         self.factorise(&at)?;
-        let modes = softest_modes(self.tangent(), &self.scales.rows, &vec![&[][..]; multiplicity], EXACT_MODE);
+        let modes =
+            softest_modes(self.tangent(), &self.scales.rows, &vec![&[][..]; multiplicity], EXACT_MODE);
         let modes: Vec<Vec<f64>> = modes.into_iter().map(|(_, mode)| mode).collect();
         // How small a product of mode and load is zero depends on the mesh, so the load must also be seen to turn.
         let turns = from.tangent.load_factor * to.tangent.load_factor <= 0.0;

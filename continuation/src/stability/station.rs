@@ -33,7 +33,8 @@ impl<P: Watched> Probe<'_, P> {
             softest_modes(self.tangent(), &self.scales.rows, &[mode], ROUGH_MODE).pop().unwrap_or_default();
         let log_determinant = self.tangent().factor().log_determinant() - self.scales.log_determinant;
         // On a bifurcation itself there is no one tangent.
-        let tangent = attempt(self.solve(&self.scales.normal(heading), Increment::of_load_factor(self.size(), 1.0)))?;
+        let tangent =
+            attempt(self.solve(&self.scales.normal(heading), Increment::of_load_factor(self.size(), 1.0)))?;
         let tangent = self.scales.unit(tangent.as_ref().unwrap_or(heading));
         let work = -tangent.load_factor * dot(self.tangent().column(), &tangent.unknowns);
         let stiffness = work / (tangent.squared_unknowns() * self.scales.stiffness);

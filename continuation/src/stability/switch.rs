@@ -42,7 +42,11 @@ pub(super) struct Departure {
 
 impl<P: Watched> Probe<'_, P> {
     /// In an order that does not depend on the basis of the modes. There are none if every try has failed.
-    pub fn departures(&mut self, crossing: &Crossing, switching: Switching) -> Result<Vec<Departure>, Failure> {
+    pub fn departures(
+        &mut self,
+        crossing: &Crossing,
+        switching: Switching,
+    ) -> Result<Vec<Departure>, Failure> {
         let Some(mode) = crossing.point.modes.first() else { return Ok(Vec::new()) };
         self.factorise(&crossing.at)?;
         let reduction = Reduction::new(self, crossing)?;
@@ -91,7 +95,9 @@ impl<P: Watched> Probe<'_, P> {
                 let cubic = energy(&self.variation(origin, &mode)?.first, &mode.unknowns);
                 way.add_scaled(-0.5 * cubic / reduction.softening[0], heading);
             }
-            guesses.extend([1.0, -1.0].map(|sign| (origin.plus(sign * amplitude, &way), mode.scaled(sign), None)));
+            guesses.extend(
+                [1.0, -1.0].map(|sign| (origin.plus(sign * amplitude, &way), mode.scaled(sign), None)),
+            );
         }
         let (expected, mut departures) = (guesses.len(), Vec::new());
         for (guess, mode, derivatives) in guesses {

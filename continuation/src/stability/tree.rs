@@ -80,7 +80,8 @@ struct Junction {
 }
 
 fn junctions_of(crossings: &[Crossing], path: usize, level: usize) -> impl Iterator<Item = Junction> {
-    let bifurcations = crossings.iter().enumerate().filter(|(_, crossing)| crossing.point.kind == Kind::Bifurcation);
+    let bifurcations =
+        crossings.iter().enumerate().filter(|(_, crossing)| crossing.point.kind == Kind::Bifurcation);
     bifurcations.map(move |(index, crossing)| Junction {
         crossing: crossing.clone(),
         place: (path, index),
@@ -93,7 +94,8 @@ impl<P: Watched> Probe<'_, P> {
     /// Starts from the critical points of the primary path from `first` on.
     pub fn tree(&mut self, primary: &[Crossing], first: usize, route: &Route) -> Result<Tree, Failure> {
         let Branching { switching, points, depth, most, .. } = route.branching;
-        let is_chosen = |point| point >= first && points.as_ref().is_none_or(|points| points.contains(&point));
+        let is_chosen =
+            |point| point >= first && points.as_ref().is_none_or(|points| points.contains(&point));
         let (mut tree, extent) = (Tree::default(), self.scales.extent);
         let mut junctions: Vec<Junction> = junctions_of(primary, 0, 1).collect();
         for index in 0.. {
@@ -135,8 +137,9 @@ impl<P: Watched> Probe<'_, P> {
     }
 
     fn drop_retracing(&self, departures: &mut Vec<Departure>, origin: &Crossing, arrival: &Increment) {
-        let cosine =
-            |departure: &Departure| self.scales.dot(&self.scales.unit(&departure.station.at.minus(&origin.at)), arrival);
+        let cosine = |departure: &Departure| {
+            self.scales.dot(&self.scales.unit(&departure.station.at.minus(&origin.at)), arrival)
+        };
         let closest = departures.iter().map(cosine).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
         if let Some((index, _)) = closest.filter(|&(_, cosine)| cosine > SAME_BRANCH) {
             departures.remove(index);

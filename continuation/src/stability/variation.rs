@@ -76,7 +76,8 @@ impl<P: Watched> Probe<'_, P> {
             let (first, second) = (blend(0.5 / step, -0.5 / step), blend(step.powi(-2), step.powi(-2)));
             let is_straight = step * self.magnitude(&second) <= BEND * self.magnitude(&first);
             if is_straight || self.magnitude(&ahead) < LEAST_CHANGE || tries.next().is_none() {
-                let column = column_ahead.iter().zip(column_behind).map(|(a, b)| 0.5 * (a - b) / step).collect();
+                let column =
+                    column_ahead.iter().zip(column_behind).map(|(a, b)| 0.5 * (a - b) / step).collect();
                 return Ok(Variation { first, second, column });
             }
             step *= 0.25;

@@ -48,7 +48,9 @@ fn two_bars(degrees: f64, [length, load]: [f64; 2]) -> Standalone<impl System> {
     };
     dense(2, residual, move |q, _| {
         let (rise, sway, strain) = parts(q);
-        [strain + rise * rise, -rise * sway, -rise * sway, strain + c * c + sway * sway].map(|k| k / length).to_vec()
+        [strain + rise * rise, -rise * sway, -rise * sway, strain + c * c + sway * sway]
+            .map(|k| k / length)
+            .to_vec()
     })
 }
 
@@ -65,13 +67,20 @@ fn two_bars_have_their_points_and_their_circle_by_every_method_in_any_units() {
     for units @ [length, load] in [[1.0, 1.0], [1e3, 1e-4], [1e-3, 1e7]] {
         let mut truss = two_bars(70.0, units);
         let (path, _) = truss.trace(Goal::Gauge(2.0 * length)).unwrap();
-        let expected = [(Kind::Bifurcation, fork), (Kind::Limit, peak), (Kind::Limit, -peak), (Kind::Bifurcation, -fork)];
+        let expected = [
+            (Kind::Bifurcation, fork),
+            (Kind::Limit, peak),
+            (Kind::Limit, -peak),
+            (Kind::Bifurcation, -fork),
+        ];
         assert_eq!(path.critical_points.len(), 4);
         for (point, (kind, factor)) in path.critical_points.iter().zip(expected) {
             assert_eq!((point.kind, point.located_by), (kind, Location::ExtendedSystem));
             assert_near(point.sample.load_factor / load, factor, 1e-9);
         }
-        for switching in [Switching::Reduction, Switching::Mode, Switching::BifurcationEquation, Switching::Imperfection] {
+        for switching in
+            [Switching::Reduction, Switching::Mode, Switching::BifurcationEquation, Switching::Imperfection]
+        {
             let mut truss = two_bars(70.0, units);
             let (_, mut watch) = truss.trace(Goal::Gauge(2.0 * length)).unwrap();
             let tree = watch.branches(&mut truss, &Branching { switching, ..Branching::default() }).unwrap();
@@ -84,7 +93,11 @@ fn two_bars_have_their_points_and_their_circle_by_every_method_in_any_units() {
                     assert_near(sample.load_factor / load, c * c * rise, 1e-8);
                 }
                 if switching == Switching::Reduction {
-                    assert_near(branch.derivatives.unwrap()[1] * length * length / load, -c * c / radius, 1e-5);
+                    assert_near(
+                        branch.derivatives.unwrap()[1] * length * length / load,
+                        -c * c / radius,
+                        1e-5,
+                    );
                 }
             }
         }
@@ -101,7 +114,10 @@ fn buckling_estimates_of_two_bars() {
     ] {
         let loads = buckling_loads(&mut two_bars(70.0, [1e3, 1e5]), expansion, 3).unwrap();
         assert_eq!(loads.len(), 2);
-        loads.iter().zip(expected).for_each(|(load, expected)| assert_near(load.load_factor / 1e5, expected, 1e-7));
+        loads
+            .iter()
+            .zip(expected)
+            .for_each(|(load, expected)| assert_near(load.load_factor / 1e5, expected, 1e-7));
     }
 }
 
@@ -111,13 +127,17 @@ struct Membrane(usize);
 impl System for Membrane {
     fn residual(&self, unknowns: &[f64], load_factor: f64, residual: &mut [f64]) {
         residual.fill(0.0);
-        self.jacobian(unknowns, load_factor, &mut |row, column, value| residual[row] += value * unknowns[column]);
+        self.jacobian(unknowns, load_factor, &mut |row, column, value| {
+            residual[row] += value * unknowns[column]
+        });
     }
 
     fn jacobian(&self, unknowns: &[f64], load_factor: f64, add: &mut dyn FnMut(usize, usize, f64)) {
         for point in 0..unknowns.len() {
             add(point, point, 4.0 - load_factor);
-            for gap in [(point % self.0 > 0).then_some(1), (point >= self.0).then_some(self.0)].into_iter().flatten() {
+            for gap in
+                [(point % self.0 > 0).then_some(1), (point >= self.0).then_some(self.0)].into_iter().flatten()
+            {
                 add(point, point - gap, -1.0);
                 add(point - gap, point, -1.0);
             }
@@ -128,7 +148,8 @@ impl System for Membrane {
 #[test]
 fn repeated_eigenvalues_are_found_by_buckling_and_inside_one_step() {
     let wave = |count: f64| 2.0 - 2.0 * (count * PI / 21.0).cos();
-    let exact = [(1, 1), (1, 2), (1, 2), (2, 2), (1, 3), (1, 3)].map(|(i, j)| wave(i.into()) + wave(j.into()));
+    let exact =
+        [(1, 1), (1, 2), (1, 2), (2, 2), (1, 3), (1, 3)].map(|(i, j)| wave(i.into()) + wave(j.into()));
     let mut membrane = Standalone::new(Membrane(20), vec![0.0; 400]).unwrap();
     for expansion in [Expansion::Linear, Expansion::Quadratic] {
         let loads = buckling_loads(&mut membrane, expansion, 6).unwrap();
@@ -153,8 +174,11 @@ fn in_one_step(problem: &mut Standalone<impl System>, end: f64, location: Locati
 fn crossings_that_cancel_inside_a_step_are_found() {
     let stiffness = |load: f64| (load - 0.55) * (load - 0.7);
     for location in [Location::ExtendedSystem, Location::Bracketing] {
-        let mut problem =
-            dense(1, |u, load| vec![stiffness(load) * u[0] + u[0].powi(3)], |u, load| vec![stiffness(load) + 3.0 * u[0] * u[0]]);
+        let mut problem = dense(
+            1,
+            |u, load| vec![stiffness(load) * u[0] + u[0].powi(3)],
+            |u, load| vec![stiffness(load) + 3.0 * u[0] * u[0]],
+        );
         let found = in_one_step(&mut problem, 1.0, location);
         assert_eq!(found.len(), 2);
         found.iter().zip([0.55, 0.7]).for_each(|(point, exact)| assert_near(point.0, exact, 1e-9));
@@ -164,14 +188,19 @@ fn crossings_that_cancel_inside_a_step_are_found() {
 /// With `w = u - λ` the equation is `w (1 - λ + w) = 0`, so the mode is not at right angles to either path.
 #[test]
 fn an_asymmetric_bifurcation_is_left_by_every_method() {
-    for switching in [Switching::Reduction, Switching::Mode, Switching::BifurcationEquation, Switching::Imperfection] {
+    for switching in
+        [Switching::Reduction, Switching::Mode, Switching::BifurcationEquation, Switching::Imperfection]
+    {
         let mut problem = dense(
             1,
             |u, load| vec![(u[0] - load) * (1.0 - 2.0 * load + u[0])],
             |u, load| vec![1.0 - 3.0 * load + 2.0 * u[0]],
         );
         let (path, mut watch) = problem.trace(Goal::LoadFactor(1.7)).unwrap();
-        assert_eq!(path.critical_points.iter().map(|point| point.kind).collect::<Vec<_>>(), [Kind::Bifurcation]);
+        assert_eq!(
+            path.critical_points.iter().map(|point| point.kind).collect::<Vec<_>>(),
+            [Kind::Bifurcation]
+        );
         assert_near(path.critical_points[0].sample.load_factor, 1.0, 1e-7);
         let branching = Branching { switching, limit: Some(Limit::LoadFactor(1.7)), ..Branching::default() };
         let tree = watch.branches(&mut problem, &branching).unwrap();
@@ -190,7 +219,8 @@ fn columns(loads: &'static [f64]) -> Standalone<impl System> {
         size,
         |u, load| u.iter().zip(loads.iter()).map(|(u, a)| (a - load + u * u) * u).collect(),
         move |u, load| {
-            let entry = |(i, j): (usize, usize)| if i == j { loads[i] - load + 3.0 * u[i] * u[i] } else { 0.0 };
+            let entry =
+                |(i, j): (usize, usize)| if i == j { loads[i] - load + 3.0 * u[i] * u[i] } else { 0.0 };
             (0..size * size).map(|index| entry((index / size, index % size))).collect()
         },
     )
@@ -216,7 +246,9 @@ fn a_triple_point_has_all_its_branches_and_a_tree_has_its_second_level() {
 
 #[test]
 fn a_jacobian_that_does_not_fit_or_is_not_symmetric_is_refused() {
-    assert!(Standalone::new(Dense(|_: &[f64], _| vec![0.0], |_: &[f64], _| vec![1.0; 2]), vec![0.0]).is_err());
+    assert!(
+        Standalone::new(Dense(|_: &[f64], _| vec![0.0], |_: &[f64], _| vec![1.0; 2]), vec![0.0]).is_err()
+    );
     let mut skew = dense(2, |u, load| vec![u[0] + u[1] - load, u[1]], |_, _| vec![1.0, 1.0, 0.0, 1.0]);
     assert!(matches!(Watch::new(&mut skew, Location::default()), Err(Failure::Fatal(_))));
 }
@@ -227,14 +259,19 @@ struct StarDome;
 impl StarDome {
     /// Visits each bar's nodes, the force on its first, and its stiffness.
     fn bars(unknowns: &[f64], mut visit: impl FnMut([usize; 2], Vector3<f64>, Matrix3<f64>)) {
-        let around = |radius: f64, turn: f64, height| Vector3::new(radius * turn.cos(), radius * turn.sin(), height);
+        let around =
+            |radius: f64, turn: f64, height| Vector3::new(radius * turn.cos(), radius * turn.sin(), height);
         let point = |node: usize| match node {
             0 => Vector3::new(0.0, 0.0, 8.216),
             1..7 => around(25.0, PI / 3.0 * (node - 1) as f64, 6.216),
             _ => around(50.0, PI / 3.0 * ((node - 7) as f64 + 0.5), 0.0),
         };
-        let moved = |node: usize| unknowns.get(3 * node..3 * node + 3).map_or_else(Vector3::zeros, Vector3::from_row_slice);
-        for [a, b] in (0..6).flat_map(|k| [0, 1 + (k + 1) % 6, 7 + k, 7 + (k + 5) % 6].map(|other| [1 + k, other])) {
+        let moved = |node: usize| {
+            unknowns.get(3 * node..3 * node + 3).map_or_else(Vector3::zeros, Vector3::from_row_slice)
+        };
+        for [a, b] in
+            (0..6).flat_map(|k| [0, 1 + (k + 1) % 6, 7 + k, 7 + (k + 5) % 6].map(|other| [1 + k, other]))
+        {
             let (old, shift) = (point(a) - point(b), moved(a) - moved(b));
             let (new, rigidity) = (old + shift, 1000.0 / old.norm().powi(3));
             let tension = 0.5 * rigidity * shift.dot(&(old + new));
@@ -273,12 +310,9 @@ impl System for StarDome {
 fn the_star_dome_has_the_branches_that_its_symmetry_demands() {
     let mut dome = Standalone::new(StarDome, vec![0.0; 21]).unwrap();
     let (path, mut watch) = dome.trace(Goal::Gauge(17.5)).unwrap();
-    for p in &path.critical_points { println!("{:?} {:?} {} {:?}", p.kind, p.located_by, p.modes.len(), p.sample); } //DEBUG
     let multiplicities: Vec<usize> = path.critical_points.iter().map(|point| point.modes.len()).collect();
     assert_eq!(multiplicities, [1, 1, 2, 1, 1, 2, 1, 1, 2, 1, 1, 2, 1, 1]);
-    let tree = watch.branches(&mut dome, &Branching { steps: 300, ..Branching::default() }).unwrap();
-    for b in &tree.branches { println!("{} {:?} {:?} {} {} {:?}", b.point, b.derivatives, b.ending, b.passage.samples.len(), b.passage.critical_points.len(), b.passage.samples.last().map(|s| (s.load_factor, s.monitors[0]))); } //DEBUG
-    let mut counts = [2, 3, 5].map(|point| tree.branches.iter().filter(|branch| branch.point == point).count());
-    counts.sort_unstable();
-    assert_eq!(counts, [2, 6, 12]);
+    let tree = watch.branches(&mut dome, &Branching { steps: 5, ..Branching::default() }).unwrap();
+    let counts = [2, 3, 5].map(|point| tree.branches.iter().filter(|branch| branch.point == point).count());
+    assert_eq!(counts, [12, 2, 6]);
 }

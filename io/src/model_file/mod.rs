@@ -33,7 +33,9 @@ pub use schema::model_schema;
 pub use source::ModelFileError;
 use source::Source;
 use verify_table::VerifyTable;
-pub use verify_table::{CrackFilter, CrackQuantity, Crossing, Expectation, Quantity, Target, Verification};
+pub use verify_table::{
+    CrackFilter, CrackQuantity, Crossing, Expectation, Quantity, StabilityQuantity, Target, Verification,
+};
 
 /// The newest `format` that this version reads.
 const FORMAT: u64 = 1;

@@ -11,11 +11,11 @@ use crate::Measured;
 use crate::stored::StoredHistory;
 
 /// The numbers of the history, and of the measured curves, that the page holds: about ten bytes each.
-const HISTORY_NUMBERS: usize = 14_000;
+pub(super) const HISTORY_NUMBERS: usize = 14_000;
 const MEASURED_NUMBERS: usize = 5_000;
 /// The monitors that can be chosen as axes, beside the two that are shown first.
-const MOST_MONITORS: usize = 16;
-const NAME_BYTES: usize = 120;
+pub(super) const MOST_MONITORS: usize = 16;
+pub(super) const NAME_BYTES: usize = 120;
 
 #[derive(Serialize)]
 pub(super) struct Curves {

@@ -9,6 +9,7 @@ mod curves;
 mod misfit;
 mod picture;
 mod summary;
+mod tree;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -21,13 +22,15 @@ use curves::{Comparison, Curves};
 use picture::Picture;
 use summary::StoredSummary;
 pub use summary::ledger_warning;
+use tree::Tree;
 
 const PAGE: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/style.css");
-const SCRIPTS: [&str; 4] = [
+const SCRIPTS: [&str; 5] = [
     include_str!("page/common.js"),
     include_str!("page/chart.js"),
     include_str!("page/picture.js"),
+    include_str!("page/stability.js"),
     include_str!("page/main.js"),
 ];
 
@@ -37,6 +40,7 @@ struct Contents {
     curves: Curves,
     measured: Option<Comparison>,
     picture: Option<Picture>,
+    tree: Option<Tree>,
     warnings: Vec<String>,
 }
 
@@ -64,15 +68,19 @@ pub fn write_report(folder: &Path, measured: Option<Measured>) -> Result<Report,
     let measured = measured.map_or_else(|| Measured::kept_in(folder), |given| Ok(Some(given)))?;
 
     // A damaged field file must not cost the curves.
-    let (picture, gaps) = match Picture::read(folder) {
+    let (picture, mut gaps) = match Picture::read(folder) {
         Ok(picture) => (picture, Vec::new()),
         Err(error) => (None, vec![format!("the report has no picture: {error}")]),
     };
+    let tree = Tree::read(folder).unwrap_or_else(|error| {
+        gaps.push(format!("the report has no tree of paths: {error}"));
+        None
+    });
     let curves = Curves::new(&history, measured.as_ref(), picture.as_ref().map_or(&[], Picture::times));
     let mut warnings = summary.warnings.clone();
     warnings.extend(ledger_warning(curves.imbalance_share).into_iter().chain(gaps.clone()));
     let measured = measured.map(|measured| Comparison::new(&measured, &history));
-    let contents = Contents { summary, curves, measured, picture, warnings };
+    let contents = Contents { summary, curves, measured, picture, tree, warnings };
 
     let path = folder.join(ResultsFolder::REPORT);
     let json = serde_json::to_string(&contents).map_err(|error| WriteError::new(&path, error))?;

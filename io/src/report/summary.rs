@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::clipped;
+use super::curves::MOST_MONITORS;
 use crate::{ResultsError, ResultsFolder};
 
 /// Above this share of the work, the ledger no longer vouches for the results.
@@ -28,6 +29,10 @@ pub(super) struct StoredSummary {
     peak_load: Option<f64>,
     cracks: u64,
     events: Vec<Event>,
+    #[serde(default)]
+    critical_points: Vec<CriticalPoint>,
+    #[serde(default)]
+    buckling_loads: Vec<BucklingLoad>,
     /// How many there are of each kind, shown or not.
     #[serde(skip_deserializing)]
     event_counts: IndexMap<String, usize>,
@@ -40,6 +45,27 @@ struct Event {
     step: u64,
     kind: String,
     message: String,
+}
+
+#[derive(Deserialize, Serialize)]
+struct CriticalPoint {
+    kind: String,
+    multiplicity: u64,
+    stage: u64,
+    load_factor: f64,
+    /// A list for the page, whose objects would reorder names that are numbers.
+    #[serde(serialize_with = "values_only")]
+    monitors: IndexMap<String, Option<f64>>,
+}
+
+fn values_only<S: Serializer>(map: &IndexMap<String, Option<f64>>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(map.values().take(MOST_MONITORS))
+}
+
+#[derive(Deserialize, Serialize)]
+struct BucklingLoad {
+    stage: u64,
+    load_factor: f64,
 }
 
 impl StoredSummary {

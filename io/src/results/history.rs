@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use snapback_model::stability::{Branch, Sample};
 use snapback_model::{Energy, Model, Step};
 
 use crate::WriteError;
@@ -48,6 +49,31 @@ impl History {
         let end = self.steps.partition_point(|step| step.stage <= stage);
         let steps = if first < end { self.steps[first.saturating_sub(1)..end].to_vec() } else { Vec::new() };
         Self { columns: self.columns.clone(), steps }
+    }
+
+    /// The states of a branch, counted from 1, as steps that have only a number, a load factor and monitors.
+    pub fn branch(&self, number: usize) -> Option<Self> {
+        let as_step = |(index, sample): (usize, &Sample)| {
+            let mut step = Step::default();
+            (step.step, step.load_factor, step.monitors) =
+                (index, sample.load_factor, sample.monitors.clone());
+            step
+        };
+        let (_, branch) = self.branches().nth(number.checked_sub(1)?)?;
+        Some(Self {
+            columns: self.columns.clone(),
+            steps: branch.path.samples.iter().enumerate().map(as_step).collect(),
+        })
+    }
+
+    /// Each with its stage.
+    pub(super) fn branches(&self) -> impl Iterator<Item = (usize, &Branch)> {
+        self.steps.iter().flat_map(|step| step.stability.branches.iter().map(|branch| (step.stage, branch)))
+    }
+
+    pub(super) fn monitor_names(&self) -> impl Iterator<Item = &str> {
+        let later = self.columns[Step::LEADING_COLUMNS.len()..].iter().map(String::as_str);
+        later.take_while(|&name| name != Step::TRAILING_COLUMNS[0])
     }
 
     /// The largest imbalance of the energy ledger at any step, as a share of the largest work.
@@ -129,13 +155,13 @@ fn line(step: &Step, columns: usize) -> String {
 
 /// A spreadsheet would evaluate a name such as `-uy` as a formula; after an apostrophe it stays text.
 /// A name that starts with an apostrophe gets one too, so that no two names share a heading.
-fn heading(name: &str) -> String {
+pub(super) fn heading(name: &str) -> String {
     let is_formula = name.trim_start().starts_with(['=', '+', '-', '@']);
     if is_formula || name.starts_with('\'') { format!("'{name}") } else { name.to_owned() }
 }
 
 /// The fewest digits that read back as the same number.
-fn shortest_exact(number: f64) -> String {
+pub(super) fn shortest_exact(number: f64) -> String {
     let is_count = number.fract() == 0.0 && number.abs() < 1e15;
     if is_count { (number as i64).to_string() } else { format!("{number:?}") }
 }

@@ -4,6 +4,7 @@ mod checkpoint;
 mod fields;
 mod history;
 mod lock;
+mod stability;
 mod summary;
 
 use std::fs::{self, File};
@@ -22,6 +23,7 @@ pub use history::History;
 use history::HistoryFile;
 pub(crate) use history::history_columns;
 pub use lock::FolderLock;
+pub use stability::{Branch, BucklingLoad, CriticalPoint, Stability};
 use summary::SummaryFile;
 pub use summary::{EnergyLedger, Seconds, Status, Summary};
 
@@ -62,6 +64,10 @@ impl ResultsFolder {
     pub const VORONOI: &str = "voronoi.vtkhdf";
     /// The bars inside a solid.
     pub const BARS: &str = "bars.vtkhdf";
+    /// The primary path and its branches, with their test functions.
+    pub const BRANCHES: &str = "branches.csv";
+    /// The modes of critical points and buckling loads.
+    pub const MODES: &str = "modes.vtkhdf";
     /// How the run ended.
     pub const SUMMARY: &str = "summary.json";
     /// The phases of a profiled run.
@@ -75,12 +81,14 @@ impl ResultsFolder {
     const SERIES: [&str; 4] = [Self::FIELDS, Self::CRACKS, Self::VORONOI, Self::BARS];
     /// A file until it is complete.
     const PARTIAL: &str = ".snapback-partial";
-    const OWN_FILES: [&str; 9] = [
+    const OWN_FILES: [&str; 11] = [
         Self::HISTORY,
         Self::FIELDS,
         Self::CRACKS,
         Self::VORONOI,
         Self::BARS,
+        Self::BRANCHES,
+        Self::MODES,
         Self::SUMMARY,
         Self::TRACE,
         Self::REPORT,
@@ -110,7 +118,8 @@ impl ResultsFolder {
 
     /// Removes the files of an earlier run, and nothing else.
     pub fn clear(lock: &FolderLock) -> Result<(), WriteError> {
-        let drafts = Self::SERIES.map(|name| Series::draft(&lock.path().join(name)));
+        let drafts =
+            Self::SERIES.into_iter().chain([Self::MODES]).map(|name| Series::draft(&lock.path().join(name)));
         Self::own_files()
             .chain([Self::PARTIAL])
             .map(|name| lock.path().join(name))
@@ -223,6 +232,24 @@ impl ResultsFolder {
             output.writer.send(time, Arc::clone(last))?;
         }
         output.writer.finish()
+    }
+
+    /// Replaces the table of paths, and with `has_modes` the modes, if the history has any.
+    pub fn write_stability(
+        &self,
+        model: &Model,
+        history: &History,
+        has_modes: bool,
+    ) -> Result<(), WriteError> {
+        if history.steps().iter().any(|step| !step.stability.path.samples.is_empty()) {
+            replace(&self.path, Self::BRANCHES, |file| stability::write_paths(file, history))?;
+        }
+        let modes = self.path.join(Self::MODES);
+        if has_modes {
+            remove(&modes)?;
+            stability::write_modes(&modes, model, history).map_err(|error| WriteError::new(&modes, error))?;
+        }
+        Ok(())
     }
 
     /// Replaces `summary.json`.

@@ -3,6 +3,8 @@
 use serde::Serialize;
 use snapback_model::Event;
 
+use super::Stability;
+
 /// How a run ended, what it found and what it cost.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -41,6 +43,9 @@ pub struct Summary {
     pub energy: EnergyLedger,
     /// What happened, in order.
     pub events: Vec<Event>,
+    /// Critical points, buckling loads and branches.
+    #[serde(flatten)]
+    pub stability: Stability,
 }
 
 /// How a run ended.
@@ -104,12 +109,10 @@ pub(super) struct SummaryFile<'s> {
     version: &'static str,
     #[serde(flatten)]
     summary: &'s Summary,
-    /// Empty, since no stage can ask for critical points; scripts may still rely on the key.
-    critical_points: [(); 0],
 }
 
 impl<'s> SummaryFile<'s> {
     pub fn new(summary: &'s Summary) -> Self {
-        Self { format: 1, version: env!("CARGO_PKG_VERSION"), summary, critical_points: [] }
+        Self { format: 1, version: env!("CARGO_PKG_VERSION"), summary }
     }
 }

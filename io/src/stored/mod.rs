@@ -7,7 +7,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use crate::WriteError;
-pub(crate) use history::StoredHistory;
+pub(crate) use history::{StoredHistory, read_columns};
 pub(crate) use series::{Array, Cells, Numbers, Place, StoredSeries};
 
 /// Why results could not be shown or converted.

@@ -8,6 +8,7 @@ mod material;
 mod monitor;
 mod motion;
 mod part;
+mod stability;
 mod stage;
 
 use indexmap::IndexMap;
@@ -22,6 +23,7 @@ pub(crate) use self::material::*;
 pub(crate) use self::monitor::*;
 pub(crate) use self::motion::*;
 pub(crate) use self::part::*;
+pub(crate) use self::stability::*;
 pub(crate) use self::stage::*;
 
 /// Everything about a model but its mesh.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Dof, Initial, MassMatrix};
+use super::{Branches, Buckling, Dof, Initial, Locate, MassMatrix};
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -20,6 +20,15 @@ pub(crate) struct Stage {
     pub steps: Option<usize>,
     /// With `control = "sequentially-linear"`: the share of the strength that a tooth takes. Default: 0.05.
     pub tooth: Option<f64>,
+    /// Locates and classifies the limit points and bifurcations on the path.
+    #[serde(default)]
+    pub critical_points: bool,
+    /// With `critical_points`: how they are found. Default: "extended-system".
+    pub locate: Option<Locate>,
+    /// With `critical_points`: traces the branches that leave the bifurcations.
+    pub branches: Option<Branches>,
+    /// Estimates the buckling loads from the start of the stage.
+    pub buckling: Option<Buckling>,
     /// In time: the longest step. Default: automatic.
     pub time_step: Option<f64>,
     /// For "hht": from -1/3, which damps most, to 0. Default: -0.1.

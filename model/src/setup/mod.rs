@@ -22,6 +22,7 @@ pub(crate) mod regions;
 pub(crate) mod sets;
 pub(crate) mod sizes;
 mod softening;
+pub(crate) mod stability;
 pub(crate) mod stages;
 mod teeth;
 mod truss;

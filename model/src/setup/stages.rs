@@ -9,6 +9,7 @@ use super::course::{course, scheme};
 use super::loads::{Grips, Loading};
 use super::monitors::Monitor;
 use super::regions::Regions;
+use super::stability::{Questions, add_questions};
 use super::teeth::teeth;
 use crate::description::{self, Description, Until};
 use crate::dynamics::Course;
@@ -29,6 +30,8 @@ pub(crate) struct Stage {
     pub course: Option<Course>,
     /// Whether its method reads the sparse tangent, and so cannot work on a zone.
     pub needs_tangent: bool,
+    /// What it is to find out about stability.
+    pub questions: Questions,
 }
 
 pub(crate) fn build_stages(
@@ -58,6 +61,7 @@ pub(crate) fn build_stages(
             stages.push(Stage {
                 index,
                 needs_tangent: false,
+                questions: Questions::default(),
                 loading,
                 control: Control::Auto,
                 is_extrapolated: false,
@@ -102,6 +106,7 @@ pub(crate) fn build_stages(
         stages.push(Stage {
             index,
             needs_tangent: false,
+            questions: Questions::default(),
             loading,
             control,
             is_extrapolated,
@@ -112,6 +117,7 @@ pub(crate) fn build_stages(
     }
     hold_followers(regions.body, &mut stages)?;
     fit_stages(regions.body, &mut stages)?;
+    add_questions(regions.body, &description.stages, monitors, &mut stages)?;
     Ok(stages)
 }
 
@@ -141,7 +147,7 @@ fn end(key: &Key, until: Option<&Until>, monitors: &[Monitor]) -> Result<(End, O
     }
 }
 
-fn goal(
+pub(super) fn goal(
     key: &Key,
     until: &Until,
     monitors: &[Monitor],

@@ -3,6 +3,7 @@
 mod fields;
 mod moving;
 mod problem;
+mod watched;
 
 use std::io;
 use std::sync::Arc;

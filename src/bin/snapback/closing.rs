@@ -1,6 +1,6 @@
 //! What `snapback run` prints at the end: the summary, and the profile.
 
-use snapback::{Outcome, Phase, Status, Summary};
+use snapback::{Outcome, Phase, Stability, Status, Summary};
 use snapback_io::ResultsFolder;
 
 use crate::terminal::{bytes, counted, labelled, number, table};
@@ -32,6 +32,7 @@ pub fn summary(outcome: &Outcome) -> String {
         ("Time", format!("{:.2} s on {}", summary.seconds.total, counted(summary.threads, "thread"))),
         ("", time_by_phase(outcome)),
     ]);
+    rows.extend(stability(&summary.stability).map(|found| ("Stability", found)));
     rows.extend(summary.peak_memory_bytes.map(|peak| ("Memory", bytes(peak))));
     let warnings = summary.events.iter().filter(|event| event.kind == "warning");
     rows.extend(warnings.map(|warning| ("Warning", warning.message.clone())));
@@ -59,6 +60,19 @@ fn peak_load(outcome: &Outcome) -> String {
         }
         _ => load,
     }
+}
+
+fn stability(found: &Stability) -> Option<String> {
+    let points = found.critical_points.first().map(|first| {
+        let count = counted(found.critical_points.len(), "critical point");
+        format!("{count}, the first at a load factor of {}", number(first.load_factor))
+    });
+    let estimate = found
+        .buckling_loads
+        .first()
+        .map(|first| format!("buckling estimated at {}", number(first.load_factor)));
+    let branches = (!found.branches.is_empty()).then(|| format!("branches: {}", found.branches.len()));
+    [points, estimate, branches].into_iter().flatten().reduce(|line, more| format!("{line}; {more}"))
 }
 
 fn energy(summary: &Summary) -> String {

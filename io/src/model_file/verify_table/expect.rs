@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_model::{Model, suggest};
 
+use super::expect_stability::{Derivative, PointKind};
 use super::{CrackFilter, CrackQuantity, Crossing, Expectation, Quantity, Target};
 use crate::model_file::mistake::Mistake;
 use crate::results::history_columns;
@@ -25,7 +26,19 @@ pub(super) struct Expect {
     /// The quantity is the largest distance from the curve of `relative_to`, of this column against `along`.
     curve_gap: Option<String>,
     /// The quantity is the number of these.
-    count: Option<Counted>,
+    pub count: Option<Counted>,
+    /// The quantity is this monitor, `load_factor`, `multiplicity` or `unstable_modes`, at a critical `point`.
+    pub critical: Option<String>,
+    /// The quantity is the load factor of this buckling mode, counted from 1.
+    pub buckling: Option<usize>,
+    /// The quantity is this derivative of the load factor by the mode's amplitude, where `branch` starts.
+    pub branch_start: Option<Derivative>,
+    /// A critical point, counted from 1.
+    pub point: Option<usize>,
+    /// Only critical points of this kind count.
+    pub kind: Option<PointKind>,
+    /// Measures on this branch, counted from 1, instead of on the primary path.
+    pub branch: Option<usize>,
     /// The quantity is the extent of the opened cracks along this axis.
     crack_extent: Option<Axis>,
     /// The quantity is the degrees between this axis and the line that best fits the cracks.
@@ -59,7 +72,7 @@ pub(super) struct Expect {
     /// The variant by whose value the quantity is divided, or from which a gap is measured.
     relative_to: Option<String>,
     /// Limits the quantity to this stage, counted from 1.
-    stage: Option<usize>,
+    pub stage: Option<usize>,
     /// The expected value.
     equals: Option<f64>,
     /// The share of `equals` by which the quantity may differ.
@@ -76,10 +89,12 @@ pub(super) struct Expect {
     variants: Option<Vec<String>>,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-enum Counted {
+pub(super) enum Counted {
     Cracks,
+    CriticalPoints,
+    Branches,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
@@ -111,7 +126,8 @@ enum Largest {
 
 impl Expect {
     pub fn check(&self, model: &Model, all_variants: &[&str]) -> Result<Expectation, Mistake> {
-        let quantity = self.quantity(&history_columns(model))?;
+        let quantity = self.quantity(model)?;
+        self.check_stability(&quantity, model)?;
         if let Some(stage) = self.stage {
             if matches!(quantity, Quantity::Cracks(..)) {
                 return Err(Mistake::at(&["stage"], "cracks are measured at the end of the run; remove it"));
@@ -138,11 +154,12 @@ impl Expect {
         if matches!(quantity, Quantity::PeakSpread(_)) && variants.len() < 2 {
             return Err(Mistake::at(&["peak_spread"], "needs two variants or more to compare"));
         }
-        let target =
-            self.target(matches!(quantity, Quantity::Cracks(CrackQuantity::Count, _) | Quantity::Falls(..)))?;
+        let is_whole = matches!(self.critical.as_deref(), Some("multiplicity" | "unstable_modes"));
+        let target = self.target(is_whole || self.count.is_some() || self.falls.is_some())?;
         Ok(Expectation {
             quantity,
             stage: self.stage,
+            branch: self.branch,
             relative_to,
             target,
             source: self.source.clone(),
@@ -150,7 +167,8 @@ impl Expect {
         })
     }
 
-    fn quantity(&self, columns: &[&str]) -> Result<Quantity, Mistake> {
+    fn quantity(&self, model: &Model) -> Result<Quantity, Mistake> {
+        let columns = &history_columns(model);
         let column =
             |key: &str, name: &String| known("column", name, columns).map_err(|mistake| mistake.within(key));
         let value = |name: &String| {
@@ -189,7 +207,7 @@ impl Expect {
             self.total.as_ref().map(|name| column("total", name).map(Quantity::Total)),
             self.falls.as_ref().map(falls),
             self.curve_gap.as_ref().map(curve_gap),
-            self.count.map(|Counted::Cracks| cracks(CrackQuantity::Count)),
+            (self.count == Some(Counted::Cracks)).then(|| cracks(CrackQuantity::Count)),
             self.crack_extent.map(|axis| cracks(CrackQuantity::Extent(axis as usize))),
             self.crack_least.map(|axis| cracks(CrackQuantity::Least(axis as usize))),
             self.crack_most.map(|axis| cracks(CrackQuantity::Most(axis as usize))),
@@ -201,11 +219,12 @@ impl Expect {
             self.peak_spread.as_ref().map(|name| column("peak_spread", name).map(Quantity::PeakSpread)),
         ]
         .into_iter()
-        .flatten();
+        .flatten()
+        .chain(self.stability_quantities(model));
         let (Some(quantity), None) = (given.next(), given.next()) else {
             return Err(Mistake::new(
                 "give exactly one of `peak`, `last`, `value`, `total`, `falls`, `curve_gap`, `ledger`, `peak_spread`, \
-                 `count` and the keys that begin with `crack_`",
+                 `count`, `critical`, `buckling`, `branch_start` and the keys that begin with `crack_`",
             ));
         };
         let quantity = quantity?;

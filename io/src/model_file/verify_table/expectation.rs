@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
+use snapback_model::stability::Kind;
 
 /// One value that runs must show.
 #[derive(Debug, Clone)]
@@ -11,6 +12,8 @@ pub struct Expectation {
     pub quantity: Quantity,
     /// Only this stage counts, from the last step of the stage before it. Counted from 1.
     pub stage: Option<usize>,
+    /// It is measured on this branch, counted from 1, instead of on the primary path.
+    pub branch: Option<usize>,
     /// The variant by whose value it is divided, or from which a gap is measured.
     pub relative_to: Option<String>,
     /// What it must be.
@@ -51,6 +54,32 @@ pub enum Quantity {
     Imbalance,
     /// The range of the variants' peaks, as a share of the lowest.
     PeakSpread(String),
+    /// A measure of the critical points, buckling loads or branches.
+    Stability(StabilityQuantity),
+}
+
+/// A measure of stability. Points and modes count from 1.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum StabilityQuantity {
+    /// How many critical points there are, of one kind or of any.
+    Points(Option<Kind>),
+    /// A value at a critical point.
+    AtPoint {
+        /// A monitor, `load_factor`, `multiplicity` or `unstable_modes`.
+        name: String,
+        /// Only points of this kind count.
+        kind: Option<Kind>,
+        /// Its number.
+        point: usize,
+    },
+    /// The load factor of a buckling mode.
+    Buckling(usize),
+    /// How many branches leave the path, at one critical point or at any.
+    Branches(Option<usize>),
+    /// The derivative of the load factor by the mode's amplitude, where a branch starts.
+    Slope,
+    /// Likewise the second derivative.
+    Curvature,
 }
 
 /// A measure of the cracks. Axes count from 0 for x.

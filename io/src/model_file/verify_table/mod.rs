@@ -1,6 +1,7 @@
 //! The `[verify]` table: variants of a model, and the values that their runs must show.
 
 mod expect;
+mod expect_stability;
 mod expectation;
 
 use indexmap::IndexMap;
@@ -11,7 +12,9 @@ use snapback_model::Model;
 use super::mistake::Mistake;
 use super::setting::Setting;
 use expect::{Expect, known};
-pub use expectation::{CrackFilter, CrackQuantity, Crossing, Expectation, Quantity, Target};
+pub use expectation::{
+    CrackFilter, CrackQuantity, Crossing, Expectation, Quantity, StabilityQuantity, Target,
+};
 
 /// The name of the model as it is written.
 const BASE: &str = "base";

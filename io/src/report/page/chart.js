@@ -61,7 +61,8 @@ function chart(host, xName, yName, series) {
     const style = `border-top-color: ${one.colour}; border-top-style: ${one.dash ? "dotted" : "solid"}`;
     return html("span", {}, html("i", { style }), one.name);
   };
-  host.replaceChildren(root, html("div", { class: "legend" }, ...series.map(key)));
+  const named = [...new Map(series.map((one) => [one.name, one])).values()];
+  host.replaceChildren(root, html("div", { class: "legend" }, ...named.map(key)));
   return (atX, atY) => {
     const [place] = points([atX], [atY]);
     fill(marker, place ? { cx: place[0], cy: place[1], r: 4.5 } : { r: 0 }, []);

@@ -1,6 +1,6 @@
 // Fills the page from its data.
 
-const { summary, curves, measured, picture, warnings } = JSON.parse(byId("data").textContent);
+const { summary, curves, measured, picture, tree, warnings } = JSON.parse(byId("data").textContent);
 const column = (name) => curves.columns.find((one) => one.name === name)?.values;
 const [firstX, firstY] = [curves.columns[curves.x], curves.columns[curves.y]];
 const BLUE = "#1f5fa8";
@@ -195,6 +195,7 @@ showHeader();
 showLoad();
 showEnergy();
 showMisfit();
+showStability(tree, summary);
 showEvents();
 showPhases();
 showPicture();

@@ -3,7 +3,7 @@
 use snapback::{History, Outcome, Status};
 use snapback_io::{Crossing, Expectation, Quantity};
 
-use super::cracks;
+use super::{cracks, stability};
 
 /// A finite number, or the reason why there is none.
 pub type Measured = Result<f64, String>;
@@ -23,7 +23,7 @@ pub fn measure(expectation: &Expectation, runs: &[&Outcome], reference: Option<&
 }
 
 fn measure_run(expectation: &Expectation, run: &Outcome, reference: Option<&Outcome>) -> Measured {
-    let history = history_of(run, expectation.stage)?;
+    let history = history_of(run, expectation)?;
     match &expectation.quantity {
         Quantity::Peak(name) | Quantity::PeakSpread(name) => Ok(largest(&column(&history, name)?)),
         Quantity::Last(name) => Ok(column(&history, name)?[history.steps().len() - 1]),
@@ -34,7 +34,7 @@ fn measure_run(expectation: &Expectation, run: &Outcome, reference: Option<&Outc
         Quantity::Total(name) => Ok(column(&history, name)?[1..].iter().sum()),
         Quantity::Falls(name, share) => Ok(count_falls(&column(&history, name)?, *share) as f64),
         Quantity::CurveGap(y, x) => {
-            let other = history_of(reference.ok_or("nothing to compare with")?, expectation.stage)?;
+            let other = history_of(reference.ok_or("nothing to compare with")?, expectation)?;
             let scales = [size(&column(&other, x)?), size(&column(&other, y)?)];
             let curve = |history: &History| -> Result<Vec<[f64; 2]>, String> {
                 let points = column(history, x)?.into_iter().zip(column(history, y)?);
@@ -44,13 +44,17 @@ fn measure_run(expectation: &Expectation, run: &Outcome, reference: Option<&Outc
             Ok(farthest(&own, &other).max(farthest(&other, &own)))
         }
         Quantity::Cracks(quantity, filter) => cracks::measure(*quantity, filter, run, reference),
+        Quantity::Stability(quantity) => stability::measure(quantity, expectation.branch, run),
         Quantity::Imbalance => Ok(history.imbalance_share()),
     }
 }
 
-fn history_of(run: &Outcome, stage: Option<usize>) -> Result<History, String> {
+fn history_of(run: &Outcome, &Expectation { stage, branch, .. }: &Expectation) -> Result<History, String> {
     if run.summary.status != Status::Completed {
         return Err("stopped early".to_owned());
+    }
+    if let Some(branch) = branch {
+        return Ok(run.history.branch(branch).ok_or("no such branch")?);
     }
     let history = stage.map_or_else(|| run.history.clone(), |stage| run.history.stage(stage));
     if history.steps().is_empty() { Err("no such stage".to_owned()) } else { Ok(history) }

@@ -2,6 +2,7 @@
 
 mod cracks;
 mod measure;
+mod stability;
 mod verdict;
 
 use std::path::{Path, PathBuf};

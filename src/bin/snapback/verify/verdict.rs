@@ -25,6 +25,7 @@ impl Verdict {
     pub fn new(example: &str, variant: &str, expectation: &Expectation, measured: Measured) -> Self {
         let (expected, tolerance) = describe_target(expectation.target);
         let stage = expectation.stage.map(|stage| format!(" in stage {stage}")).unwrap_or_default();
+        let branch = expectation.branch.map(|branch| format!(" on branch {branch}")).unwrap_or_default();
         let relation = if expectation.quantity.is_gap() { "from" } else { "over" };
         let reference =
             expectation.relative_to.as_ref().map(|name| format!(" {relation} {name}")).unwrap_or_default();
@@ -32,7 +33,7 @@ impl Verdict {
             passed: measured.as_ref().is_ok_and(|&value| meets(expectation.target, value)),
             example: example.to_owned(),
             variant: variant.to_owned(),
-            quantity: describe_quantity(&expectation.quantity) + &stage + &reference,
+            quantity: describe_quantity(&expectation.quantity) + &stage + &branch + &reference,
             expected,
             computed: measured.map_or_else(|reason| reason, number),
             tolerance,
@@ -99,6 +100,7 @@ fn describe_quantity(quantity: &Quantity) -> String {
                 filter.wider_than.map(|least| format!(" wider than {}", number(least))).unwrap_or_default();
             describe_cracks(*quantity) + &wide + if filter.inside.is_some() { " in a box" } else { "" }
         }
+        Quantity::Stability(quantity) => super::stability::describe(quantity),
         Quantity::Imbalance => "ledger imbalance".to_owned(),
         Quantity::PeakSpread(column) => format!("spread of peak {column}"),
     }
