@@ -79,9 +79,11 @@ fn points_and_branches_count_on_through_stages_of_any_control() {
     assert_eq!(points.len(), 2);
     assert_near(number(&points[0]["load_factor"]), fork / 0.1, 1e-5);
     assert_near(number(&points[1]["monitors"]["force"]), -fork, 1e-5);
+    // The first bifurcation is behind this stage, so the branch comes round to its own start, and is traced once.
+    let branches = summary["branches"].as_array().unwrap().iter();
     assert_eq!(
-        [&summary["branches"][1]["point"], &summary["branches"][1]["ending"]],
-        [&json!(2), &json!("joined")]
+        branches.map(|branch| json!([branch["point"], branch["ending"]])).collect::<Value>(),
+        json!([[2, "joined"]])
     );
     assert_says(&summary["events"].to_string(), &["unstable already", "`points` names 2"]);
 }
@@ -91,7 +93,7 @@ fn a_solid_column_buckles_at_eulers_loads_and_bends_as_the_elastica() {
     let (sandbox, euler) = (cantilever(), PI * PI / 4.0);
     sandbox.solve(&[
         "stages=[{ loads = [{ on = 'tip', fx = -3 }], buckling = { modes = 3 }, critical_points = true, \
-        branches = { until = { monitor = 'across', reaches = 59.32 }, most = 2 } }]",
+        branches = { until = { monitor = 'along', reaches = -25.898 }, most = 1 } }]",
     ]);
     let summary = sandbox.summary();
     for (mode, waves) in [1.0, 9.0, 25.0].into_iter().enumerate() {
@@ -100,9 +102,12 @@ fn a_solid_column_buckles_at_eulers_loads_and_bends_as_the_elastica() {
     assert_eq!(summary["critical_points"][0]["kind"], "bifurcation");
     assert_near(3.0 * number(&summary["critical_points"][0]["load_factor"]), euler, 1e-3);
     // With its end turned by 60 degrees, the elastica has a deflection of 1 / K and a force of K², for K = 1.68575.
-    let reached = (1..=2).find(|&branch| summary["branches"][branch - 1]["ending"] == "reached").unwrap();
-    assert_near(3.0 * on_branch(&sandbox, reached, "load_factor").pop().unwrap(), 1.68575_f64.powi(2), 1e-3);
-    assert!(on_branch(&sandbox, reached, "unstable_modes").iter().all(|&count| count == 0.0));
+    let last = |name| on_branch(&sandbox, 1, name).pop().unwrap();
+    assert_near(3.0 * last("load_factor"), 1.68575_f64.powi(2), 1e-3);
+    assert_near(last("across").abs(), 100.0 / 1.68575, 1e-3);
+    assert!(on_branch(&sandbox, 1, "unstable_modes").iter().all(|&count| count == 0.0));
+    assert_says(&summary["events"].to_string(), &["raise `most`"]);
+    assert_ne!(summary["critical_points"][0]["located_by"], "interpolation");
 }
 
 #[test]

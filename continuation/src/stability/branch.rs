@@ -12,6 +12,7 @@ const TURN: f64 = 0.08;
 /// The most that the load factor changes in a step, and the most that it reaches, over its largest on the primary path.
 const LOAD_STEP: f64 = 0.04;
 const LOAD_RANGE: f64 = 2.0;
+const MOST_BLIND_STEPS: usize = 6;
 const MOST_CUTS: usize = 16;
 /// A branch that passes a point within this share of the way there is headed for it.
 const AIM: f64 = 0.05;
@@ -49,7 +50,9 @@ impl<P: Watched> Probe<'_, P> {
         let start = Sample { unstable_modes: here.sample.unstable_modes, ..origin.point.sample.clone() };
         traced.passage.samples = vec![start, here.sample.clone()];
         let mut length = self.scales.distance(&origin.at, &here.at);
-        for _ in 1..route.branching.steps {
+        // The branch of a slender body is singular to round-off for some way, and would show false critical points there.
+        let mut is_inertia_known = here.is_resolved;
+        for step in 1..route.branching.steps {
             self.scales.reach_out(&here.at);
             let largest_load = route.largest_load.max(here.at.load_factor.abs());
             length = length.min(LOAD_STEP * largest_load / here.tangent.load_factor.abs());
@@ -66,7 +69,14 @@ impl<P: Watched> Probe<'_, P> {
                     Some((junction, self.scales.unit(&before.at.minus(&junctions[junction].at))));
                 (next, ending) = (before, Some(Ending::Joined));
             }
-            let crossings = self.crossings(&here, &next, route.is_direct)?;
+            let mut crossings = Vec::new();
+            if is_inertia_known {
+                crossings = self.crossings(&here, &next, route.is_direct)?;
+            } else {
+                let count = next.sample.unstable_modes;
+                traced.passage.samples.iter_mut().for_each(|sample| sample.unstable_modes = count);
+                is_inertia_known = next.is_resolved || step == MOST_BLIND_STEPS;
+            }
             traced.passage.extend(&crossings, &next.sample);
             traced.crossings.extend(crossings);
             here = next;

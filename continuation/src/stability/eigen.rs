@@ -7,6 +7,9 @@ use crate::tangent::KeptTangent;
 
 /// Vectors beyond those that are wanted, so that a close neighbour does not slow those down.
 pub(super) const GUARDS: usize = 2;
+/// The residual of a mode that is good enough for a test function, and of one that is reported.
+pub(super) const ROUGH_MODE: f64 = 1e-2;
+pub(super) const EXACT_MODE: f64 = 1e-9;
 const MOST_SWEEPS: usize = 25;
 /// A vector of which orthogonalisation leaves less than this share is round-off.
 const DEPENDENT: f64 = 1e-13;
@@ -27,6 +30,16 @@ pub(super) fn product(matrix: &Matrix, vector: &[f64]) -> Vec<f64> {
 
 pub(super) fn energy(matrix: &Matrix, vector: &[f64]) -> f64 {
     dot(vector, &product(matrix, vector))
+}
+
+/// The round-off to expect in `left · matrix right`.
+pub(super) fn round_off(matrix: &Matrix, left: &[f64], right: &[f64]) -> f64 {
+    let term = |(row, factor): (usize, &f64)| {
+        let (columns, values) = matrix.row(row);
+        let sizes = columns.iter().zip(values).map(|(&column, value)| (value * right[column as usize]).abs());
+        (factor * sizes.sum::<f64>()).powi(2)
+    };
+    2.0 * f64::EPSILON * left.iter().enumerate().map(term).sum::<f64>().sqrt()
 }
 
 pub(super) fn combination(vectors: &[Vec<f64>], factors: &[f64]) -> Vec<f64> {

@@ -3,7 +3,7 @@
 //! Kouhia's system has the mode among its unknowns. Here inverse iteration on the same factor eliminates it, which leaves
 //! one more equation: the eigenvalue is zero. A step is then one bordered solve, which stays regular at a limit point.
 
-use super::eigen::{add, dot, energy, product, softest_modes};
+use super::eigen::{EXACT_MODE, add, dot, energy, product, round_off, softest_modes};
 use super::probe::Probe;
 use super::{Watched, retry};
 use crate::increment::Increment;
@@ -12,7 +12,6 @@ use crate::problem::Failure;
 const MOST_ITERATIONS: usize = 8;
 /// The distance to the singular state, over the extent of the path.
 const TOLERANCE: f64 = 1e-10;
-pub(super) const EXACT_MODE: f64 = 1e-9;
 /// A cosine between a mode and the load that is only round-off.
 const ORTHOGONAL: f64 = 1e-7;
 
@@ -34,8 +33,9 @@ impl<P: Watched> Probe<'_, P> {
                 unknowns: product(&variation.first, &mode.unknowns),
                 load_factor: dot(&variation.column, &mode.unknowns),
             };
-            let is_singular =
-                eigenvalue.abs() <= TOLERANCE * self.scales.extent * self.scales.steepness(&gradient);
+            let is_singular = eigenvalue.abs()
+                <= TOLERANCE * self.scales.extent * self.scales.steepness(&gradient)
+                    + round_off(self.tangent().matrix(), &mode.unknowns, &mode.unknowns);
             if is_singular && error <= 1.0 && iteration > 0 {
                 return Ok(at);
             }

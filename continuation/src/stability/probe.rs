@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::eigen::dot;
+use super::eigen::{ROUGH_MODE, add, dot, round_off, softest_modes};
 use super::{Watched, retry};
 use crate::increment::Increment;
 use crate::problem::{Failure, Linearisation};
@@ -146,6 +146,16 @@ impl<'a, P: Watched> Probe<'a, P> {
         Increment { unknowns: self.problem.residual().iter().map(|force| -force).collect(), load_factor: 0.0 }
     }
 
+    /// Near a bifurcation, even the round-off of the forces on the softest modes would push the state off its path.
+    fn drop_round_off(&self, at: &Increment, forces: &mut [f64]) {
+        for (_, mode) in softest_modes(self.tangent(), &self.scales.rows, &[&[], &[]], ROUGH_MODE) {
+            let force = dot(forces, &mode);
+            if force.abs() <= round_off(self.tangent().matrix(), &mode, &at.unknowns) {
+                add(forces, -force, &mode);
+            }
+        }
+    }
+
     /// Finds equilibrium in the plane through `at` across `heading`, under any further `force`. It is left factorised.
     pub fn correct(
         &mut self,
@@ -158,9 +168,12 @@ impl<'a, P: Watched> Probe<'a, P> {
             let error = self.factorise(&at)?;
             let mut imbalance = self.imbalance();
             force.inspect(|force| imbalance.add_scaled(1.0, force));
+            if error <= 1.0 {
+                self.drop_round_off(&at, &mut imbalance.unknowns);
+            }
             let correction = self.solve(&normal, imbalance)?;
             let size = self.scales.norm(&correction);
-            // Near a bifurcation, and in a slender body, the round-off of the residual alone is a large correction.
+            // In a slender body, the round-off of the residual alone may be a larger correction than the tolerance.
             let is_noise = iteration > 1 && size > 0.5 * previous && (error <= 1.0 || force.is_some());
             if size <= TOLERANCE * self.scales.extent || is_noise {
                 return Ok(at);

@@ -6,8 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::eigen::softest_modes;
-use super::extended::EXACT_MODE;
+use super::eigen::{EXACT_MODE, softest_modes};
 use super::probe::Probe;
 use super::station::Station;
 use super::{CriticalPoint, Kind, Location, Sample, Watched, attempt};

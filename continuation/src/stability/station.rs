@@ -2,16 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::eigen::{dot, energy, softest_modes};
+use super::eigen::{ROUGH_MODE, dot, energy, round_off, softest_modes};
 use super::probe::Probe;
 use super::{Sample, Watched, attempt, retry};
 use crate::increment::Increment;
 use crate::problem::Failure;
 
-/// The residual of the softest mode that is good enough for a test function.
-const ROUGH_MODE: f64 = 1e-2;
-/// The step of the difference that gives its slope, over the extent of the path.
+/// The step of the difference that gives the slope of the least eigenvalue, over the extent of the path.
 const NUDGE: f64 = 1e-6;
+const CLEAR: f64 = 30.0;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Station {
@@ -22,6 +21,8 @@ pub(super) struct Station {
     pub mode: Vec<f64>,
     /// How far along the tangent that eigenvalue would vanish, if it kept its slope.
     pub zero_ahead: f64,
+    /// Whether it is well above the round-off of the tangent, so that the inertia can be trusted.
+    pub is_resolved: bool,
     pub sample: Sample,
 }
 
@@ -40,6 +41,7 @@ impl<P: Watched> Probe<'_, P> {
         let stiffness = work / (tangent.squared_unknowns() * self.scales.stiffness);
 
         let (here, nudge) = (energy(self.tangent().matrix(), &mode), NUDGE * self.scales.extent);
+        let is_resolved = here.abs() > CLEAR * round_off(self.tangent().matrix(), &mode, &mode);
         self.evaluate(&at.plus(nudge, &tangent))?;
         let zero_ahead = nudge * here / (here - energy(self.problem.derivatives()?.matrix, &mode));
         let sample = Sample {
@@ -50,7 +52,7 @@ impl<P: Watched> Probe<'_, P> {
             least_eigenvalue,
             stiffness: if stiffness.is_finite() { stiffness } else { 1.0 },
         };
-        Ok(Station { at, tangent, mode, zero_ahead, sample })
+        Ok(Station { at, tangent, mode, zero_ahead, is_resolved, sample })
     }
 
     /// The station that lies this share of the way between two others.
