@@ -13,6 +13,7 @@ use crate::{
 /// The residual that counts as equilibrium: over the largest load so far, and over stiffness times unknowns.
 const TOLERANCE: f64 = 1e-9;
 const ROUND_OFF: f64 = 1e-12;
+const NOISE_MARGIN: f64 = 100.0;
 /// The step of the difference by the load factor, over the largest load factor.
 const NUDGE: f64 = 1e-5;
 
@@ -44,6 +45,8 @@ pub struct Standalone<S> {
     profile: Profile,
     /// The largest so far of the load factor, of the derivative by it, and of an entry of the Jacobian.
     largest: [f64; 3],
+    /// What cancellation leaves in the residual however small the unknowns are.
+    noise: f64,
 }
 
 fn length(values: &[f64]) -> f64 {
@@ -73,9 +76,11 @@ impl<S: System> Standalone<S> {
             factor,
             profile,
             largest: [0.0; 3],
+            noise: 0.0,
         };
         own.assemble()?;
         own.commit();
+        own.noise = own.measure_noise();
         Ok(own)
     }
 
@@ -92,6 +97,24 @@ impl<S: System> Standalone<S> {
             path.critical_points.extend(passage.critical_points);
         }
         Ok((path, watch))
+    }
+
+    /// Lengthens a tiny motion until the residual follows the Jacobian. What it has missed by until then is noise.
+    fn measure_noise(&self) -> f64 {
+        let (start, size) = (&self.committed.unknowns, self.size());
+        let way: Vec<f64> = (1..=size).map(|index| (index as f64).sin()).collect();
+        let (mut rate, mut residual, mut noise) = (vec![0.0; size], vec![0.0; size], 0.0_f64);
+        self.matrix.multiply(&way, &mut rate);
+        for step in (-30..10).map(|power| 10_f64.powi(power)) {
+            let moved: Vec<f64> = start.iter().zip(&way).map(|(start, way)| start + step * way).collect();
+            self.system.residual(&moved, 0.0, &mut residual);
+            residual.iter_mut().zip(&rate).for_each(|(value, rate)| *value -= step * rate);
+            noise = noise.max(length(&residual));
+            if length(&residual) < 1e-3 * step * length(&rate) {
+                return noise;
+            }
+        }
+        0.0
     }
 
     fn assemble(&mut self) -> Result<Symmetry, Failure> {
@@ -137,8 +160,9 @@ impl<S: System> Problem for Standalone<S> {
         self.trial = self.committed.plus(1.0, increment);
         let (Increment { unknowns, load_factor }, [load, force, stiffness]) = (&self.trial, self.largest);
         self.system.residual(unknowns, *load_factor, &mut self.residual);
-        let allowed =
-            TOLERANCE * force * load.max(load_factor.abs()) + ROUND_OFF * stiffness * length(unknowns);
+        let allowed = TOLERANCE * force * load.max(load_factor.abs())
+            + ROUND_OFF * stiffness * length(unknowns)
+            + NOISE_MARGIN * self.noise;
         Ok(Evaluation {
             error: length(&self.residual) / allowed.max(f64::MIN_POSITIVE),
             dissipation: 0.0,

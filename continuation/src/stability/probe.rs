@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::eigen::{ROUGH_MODE, add, dot, round_off, softest_modes};
+use super::eigen::{ROUGH_MODE, add, dot, inverse_images, irregular_motion, round_off, softest_modes};
 use super::{Watched, retry};
 use crate::increment::Increment;
 use crate::problem::{Failure, Linearisation};
@@ -148,6 +148,13 @@ impl<'a, P: Watched> Probe<'a, P> {
 
     /// Near a bifurcation, even the round-off of the forces on the softest modes would push the state off its path.
     fn drop_round_off(&self, at: &Increment, forces: &mut [f64]) {
+        // One inverse iteration is much cheaper than the modes, and tells whether any is soft enough to matter.
+        let soft = inverse_images(self.tangent(), &[irregular_motion(0, &self.scales.rows)]).concat();
+        let softer = inverse_images(self.tangent(), std::slice::from_ref(&soft)).concat();
+        let drift = round_off(self.tangent().matrix(), &softer, &at.unknowns) / dot(&soft, &soft).sqrt();
+        if drift <= TOLERANCE * self.scales.extent {
+            return;
+        }
         for (_, mode) in softest_modes(self.tangent(), &self.scales.rows, &[&[], &[]], ROUGH_MODE) {
             let force = dot(forces, &mode);
             if force.abs() <= round_off(self.tangent().matrix(), &mode, &at.unknowns) {
