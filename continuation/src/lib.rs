@@ -5,6 +5,8 @@
 //! and Fagerström, "A generalised path-following solver for robust analysis of material failure", 2022).
 //! Unlike that paper it also switches back, and it sizes its steps by the shape of the load curve.
 //!
+//! A [`Tracer`] follows it by a [`PathMethod`] of the user's own choice.
+//!
 //! [`Standalone`] makes such a problem of any [`System`]: a residual and its sparse Jacobian. [`stability`] finds the
 //! critical points of a path, and its branches. `examples/bratu.rs` shows both.
 //!
@@ -32,6 +34,7 @@ mod tangent;
 #[cfg(test)]
 mod tests;
 mod time;
+mod tracer;
 
 pub use curve::Response;
 pub use follower::{Control, Follower, PathStep, StepKind, Stop};
@@ -44,3 +47,7 @@ pub use settling::{Bounds, Guess, Settled, Settler, Settling};
 pub use standalone::{Standalone, System};
 pub use tangent::{Derivatives, KeptTangent, Tangent};
 pub use time::{Dynamics, End, Instant, Prescribed, Schedule, Scheme, Stepper};
+pub use tracer::{
+    ExtraFactor, Iteration, Measure, NormalFlow, PathConstraint, PathMethod, PointReading, Predictor, Sizing,
+    Traceable, Tracer,
+};

@@ -133,6 +133,14 @@ impl Continuum {
         Some(())
     }
 
+    /// Overwrites `rates` with the derivative by the motion of what has this derivative by a point's small strain.
+    pub fn pull_back(&self, point: usize, by_strain: &Voigt, rates: &mut [f64]) {
+        let gradients = self.gradients().nth(point).unwrap_or_default();
+        for (gradient, rates) in gradients.iter().zip(rates.chunks_exact_mut(self.dimension)) {
+            rates.copy_from_slice(&(as_matrix(by_strain) * gradient).as_slice()[..self.dimension]);
+        }
+    }
+
     /// Cauchy's stress, from the answer of the law at a point.
     pub fn true_stress(&self, point: &ContinuumPoint, response: &StressResponse) -> Voigt {
         let mut deformation = point.deformation;

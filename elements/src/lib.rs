@@ -17,6 +17,7 @@ mod linear_cell;
 mod linear_jump;
 mod link;
 mod point_cracks;
+mod pressure;
 mod quadrature;
 mod solid;
 #[cfg(test)]
@@ -38,4 +39,5 @@ pub use linear_cell::{LinearCell, MOST_NODES, Nodal};
 pub use linear_jump::{Crossing, JumpBend, JumpMotion, LinearJump};
 pub use link::{Facet, Freedoms, Link, NodeMotion, Section};
 pub use point_cracks::{PointCracks, PointCracksOutput, PointCracksTotals, PointSample};
+pub use pressure::add_load_stiffness;
 pub use solid::{Simplex, Solid, SolidSample};

@@ -39,4 +39,7 @@ pub use parameter::{ParameterError, positive};
 pub use rankine::{Orientation, Rankine, RankineResponse, RankineState};
 pub use reinforcement::{AxialResponse, AxialState, Bond, Steel};
 pub use softening::{Softening, SofteningCurve, TableError};
-pub use stress::{Site, StressLaw, StressResponse, TransverselyIsotropic, respond_in};
+pub use stress::{
+    IsotropicDamage, IsotropicDamageState, Overload, Site, StressLaw, StressResponse, TransverselyIsotropic,
+    respond_in,
+};

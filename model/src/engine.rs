@@ -2,7 +2,9 @@
 
 use std::io;
 
-use snapback_continuation::{Extrapolator, Follower, Journey, PathStep, Settler, StepKind, Stop};
+use snapback_continuation::{
+    Extrapolator, Follower, Journey, PathMethod, PathStep, Settler, StepKind, Stop, Tracer,
+};
 use snapback_solver_core::{Archive, Profile, persist_fields};
 
 use crate::condition::{Cells, Condition, Legacy};
@@ -115,6 +117,7 @@ pub(crate) fn start<'m>(
             structure: Structure::new(state, stage, legacy.held_forces)?,
             follower: None,
             extrapolator: None,
+            tracer: None,
         }),
         Cells::Links(state) => {
             let statics = Statics::new(state, stage, legacy.held_forces)?;
@@ -133,6 +136,8 @@ struct SolidEngine<'m> {
     structure: Structure<'m>,
     /// `None` until the present stage has begun.
     follower: Option<Follower>,
+    /// In its place, under a named control.
+    tracer: Option<Tracer>,
     /// Takes its place in a stage that extrapolates.
     extrapolator: Option<Extrapolator>,
 }
@@ -155,12 +160,22 @@ impl SolidEngine<'_> {
         }
         Ok(Some(step?.into()))
     }
+
+    fn traced_step(&mut self, method: PathMethod) -> Result<Option<Stride>, Stop> {
+        let Self { structure, tracer, .. } = self;
+        let goal = structure.stage.goal;
+        let tracer = match tracer {
+            Some(tracer) => tracer,
+            None => tracer.insert(Tracer::new(structure, method, goal)?),
+        };
+        (!tracer.journey().is_finished()).then(|| tracer.step(structure).map(Stride::from)).transpose()
+    }
 }
 
 impl<'m> Engine<'m> for SolidEngine<'m> {
     fn begin(&mut self, stage: &'m Stage) -> Result<bool, Stop> {
         if stage.course.is_none() {
-            (self.follower, self.extrapolator) = (None, None);
+            (self.follower, self.extrapolator, self.tracer) = (None, None, None);
             self.structure.begin(stage).map_err(|error| Stop::Refused(error.to_string()))?;
         }
         Ok(stage.course.is_none())
@@ -171,6 +186,9 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
         let stage = structure.stage;
         if stage.is_extrapolated {
             return self.extrapolated_step();
+        }
+        if let Some(path) = &stage.path {
+            return self.traced_step(path.method);
         }
         let follower = match follower {
             Some(follower) => follower,
@@ -189,7 +207,8 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
 
     fn status(&self) -> Status<'_> {
         let Structure { drive, load_factor, .. } = &self.structure;
-        let journey = self.follower.as_ref().map(Follower::journey);
+        let journey =
+            self.follower.as_ref().map(Follower::journey).or(self.tracer.as_ref().map(Tracer::journey));
         Status::of_path(
             journey.or(self.extrapolator.as_ref().map(Extrapolator::journey)),
             drive,
@@ -211,9 +230,12 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
     }
 
     fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self: follower; except structure, extrapolator);
+        persist_fields!(archive, self: follower; except structure, extrapolator, tracer);
         if self.structure.stage.is_extrapolated {
             archive.value("extrapolator", &mut self.extrapolator)?;
+        }
+        if self.structure.stage.path.is_some() {
+            archive.value("tracer", &mut self.tracer)?;
         }
         self.structure.persist(archive)
     }
@@ -223,6 +245,7 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
         let journey = self.follower.as_mut().map(Follower::journey_mut);
         journey
             .or(self.extrapolator.as_mut().map(Extrapolator::journey_mut))
+            .or(self.tracer.as_mut().map(Tracer::journey_mut))
             .is_none_or(|journey| journey.extend(stage.control, stage.goal))
     }
 }

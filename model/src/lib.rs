@@ -16,6 +16,7 @@ mod ledger;
 mod mechanism;
 mod model;
 mod network;
+mod pressures;
 mod results;
 mod scatter;
 mod setup;

@@ -35,6 +35,9 @@ pub(crate) fn explain(
         Stop::NoEquilibrium(_) if matches!(model.stages[stage].control, Control::Load(_)) => {
             "; control = \"load\" cannot pass a peak of the load factor, so remove `control` and `steps`"
         }
+        Stop::NoEquilibrium(_) if model.stages[stage].path.is_some() => {
+            "; try shorter steps or another control, or remove `control` and `path`"
+        }
         Stop::NoEquilibrium(_) if is_preloaded => {
             "; the cracked body may no longer carry the forces of the earlier stages, so end this one sooner"
         }

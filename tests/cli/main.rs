@@ -3,6 +3,7 @@
 mod bands;
 mod browser;
 mod constraints;
+mod controls;
 mod cracked_shapes;
 mod dynamics;
 mod elasticity;

@@ -72,6 +72,8 @@ pub enum StepKind {
     Tooth,
     /// The gauge, under [`Control::Gauge`].
     Gauge,
+    /// A measure of the material points, under a [`crate::Tracer`].
+    Points,
 }
 
 impl fmt::Display for StepKind {
@@ -82,6 +84,7 @@ impl fmt::Display for StepKind {
             Self::Displacement => "displacement",
             Self::LoadFactor => "the load factor",
             Self::Jump => "a jump",
+            Self::Points => "a measure of the material points",
             Self::Tooth => "the most critical tooth",
             Self::Gauge => "the monitor",
         })

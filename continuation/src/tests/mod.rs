@@ -6,6 +6,7 @@ mod descent;
 mod settling;
 mod stability;
 mod time;
+mod tracer;
 mod truss;
 
 use crate::{Control, Follower, Goal, PathStep, Problem, Stop};

@@ -8,6 +8,7 @@ mod interface;
 mod linear_jump;
 mod link;
 mod point_cracks;
+mod pressure;
 mod solid;
 
 use proptest::prelude::*;

@@ -3,6 +3,7 @@
 //! A law is written once, in three dimensions. [`respond_in`] gives its plane forms. Under large rotations the same
 //! law takes Green's strain and gives the second Piola-Kirchhoff stress.
 
+mod isotropic_damage;
 mod transversely_isotropic;
 
 use serde::Serialize;
@@ -11,6 +12,7 @@ use serde::de::DeserializeOwned;
 use crate::cohesive::Update;
 use crate::elastic::{Elastic, Plane};
 use crate::tensor::{Moduli, Vector, Voigt};
+pub use isotropic_damage::{IsotropicDamage, IsotropicDamageState};
 pub use transversely_isotropic::TransverselyIsotropic;
 
 /// The stress across a sheet that counts as zero, over that along it.
@@ -62,6 +64,22 @@ impl StressResponse {
     }
 }
 
+/// How a strain stands to the committed state of a damage law, for the controls that steer by that.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Overload {
+    /// The equivalent strain less the history variable.
+    pub excess: f64,
+    /// Its derivative by the strain.
+    pub gradient: Voigt,
+    /// The share of its stiffness that the committed state has left.
+    pub intact: f64,
+    /// The damage that the excess adds, continued straight where that is negative.
+    pub damage: f64,
+    /// Its derivative by the excess.
+    pub damage_slope: f64,
+}
+
 /// A stress-strain law. A new point must be linear, with a symmetric tangent, until its utilisation reaches 1.
 pub trait StressLaw: Send + Sync + 'static {
     /// The history of a point. The default is that of one that has never been loaded.
@@ -85,6 +103,11 @@ pub trait StressLaw: Send + Sync + 'static {
         strain: &Voigt,
         update: Update,
     ) -> (StressResponse, Self::State);
+
+    /// For a law of scalar damage, as long as the point can take more.
+    fn overload(&self, _committed: &Self::State, _strain: &Voigt) -> Option<Overload> {
+        None
+    }
 }
 
 /// Under large rotations this is the law of St Venant and Kirchhoff.

@@ -4,6 +4,7 @@ mod cohesive;
 mod elastic;
 mod inelastic;
 mod interface;
+mod isotropic_damage;
 mod jump;
 mod link;
 mod reinforcement;

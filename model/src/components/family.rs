@@ -2,7 +2,7 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use snapback_continuation::Failure;
+use snapback_continuation::{Failure, Measure};
 use snapback_materials::Update;
 
 use super::group::Group;
@@ -63,6 +63,21 @@ pub(crate) trait Family: Send + Sync + 'static {
         update: Update,
         answer: &mut Answer<Self::State>,
     ) -> Result<(), Failure>;
+
+    /// See [`Blueprint::has_points`].
+    fn has_points(&self) -> bool {
+        false
+    }
+
+    /// Visits the measure of each point, with its derivatives, given the committed motion and a change of it.
+    fn visit_points(
+        &self,
+        _element: (usize, &Self::State),
+        _measure: Measure,
+        _motions: [&[f64]; 2],
+        _visit: &mut dyn FnMut(f64, &[f64]),
+    ) {
+    }
 
     /// The results of an element in a committed state. `displacements` are those of the whole body.
     fn report(
@@ -143,6 +158,10 @@ impl<F: Family> Blueprint for Staged<F> {
 
     fn is_symmetric(&self) -> bool {
         self.family.is_symmetric()
+    }
+
+    fn has_points(&self) -> bool {
+        self.family.has_points()
     }
 
     fn first_stage(&self) -> usize {

@@ -5,12 +5,12 @@ use std::io;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use snapback_continuation::Failure;
+use snapback_continuation::{Failure, Measure};
 use snapback_materials::Update;
 use snapback_materials::tensor::Vector;
 use snapback_solver_core::{Archive, persist_fields};
 
-use super::{Answer, CellFields, Component, Demand, Family, Report, Staged, View, VisitMatrix};
+use super::{Answer, CellFields, Component, Demand, Family, Report, Staged, View, VisitMatrix, VisitPoint};
 use crate::body::Body;
 use crate::crack_path::{BROKEN, Piece, number_cracks};
 use crate::results::CrackFacet;
@@ -205,6 +205,26 @@ impl<F: Family> Component for Group<'_, F> {
         for awake in &self.awake {
             let rates = awake.unknowns.iter().zip(&awake.trial.dissipation_gradient);
             rates.for_each(|(&unknown, &rate)| visit(unknown, rate));
+        }
+    }
+
+    fn visit_points(&self, measure: Measure, [committed, changes]: [&[f64]; 2], visit: &mut VisitPoint) {
+        if !self.has_joined || !self.family.has_points() {
+            return;
+        }
+        let gather = |unknowns: &[usize], all: &[f64]| unknowns.iter().map(|&unknown| all[unknown]).collect();
+        let mut read = |element, unknowns: &[usize], motion: Vec<f64>| {
+            let change: Vec<f64> = gather(unknowns, changes);
+            let mut visit = |value, rates: &[f64]| visit(value, unknowns, rates);
+            self.family.visit_points(element, measure, [&motion, &change], &mut visit);
+        };
+        let new = F::State::default();
+        for awake in &self.awake {
+            read((awake.element, &awake.committed), &awake.unknowns, awake.motion(committed).collect());
+        }
+        for &element in &self.sleepers {
+            let unknowns: Vec<usize> = self.unknowns(element).collect();
+            read((element, &new), &unknowns, gather(&unknowns, committed));
         }
     }
 

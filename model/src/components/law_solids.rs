@@ -1,6 +1,6 @@
 //! Solid cells with a stress-strain law at their Gauss points.
 
-use snapback_continuation::Failure;
+use snapback_continuation::{Failure, Measure};
 use snapback_elements::{Continuum, ContinuumPoint};
 use snapback_materials::tensor::Voigt;
 use snapback_materials::{Plane, Site, StressLaw, StressResponse, Update, respond_in};
@@ -52,7 +52,7 @@ impl<L: StressLaw> Family for LawSolids<L> {
     /// That of each point, or empty while the cell is new.
     type State = Vec<L::State>;
 
-    const NAME: &'static str = "solids with fibres or large rotations";
+    const NAME: &'static str = "solids with fibres, damage or large rotations";
 
     fn element_count(&self) -> usize {
         self.cells.len()
@@ -124,6 +124,20 @@ impl<L: StressLaw> Family for LawSolids<L> {
         outcome.ok_or_else(|| {
             Failure::Retry(format!("{} is crushed or turned inside out", self.show(body, element)))
         })
+    }
+
+    fn has_points(&self) -> bool {
+        self.law.overload(&L::State::default(), &Voigt::zeros()).is_some()
+    }
+
+    fn visit_points(
+        &self,
+        (element, states): (usize, &Self::State),
+        measure: Measure,
+        motions: [&[f64]; 2],
+        visit: &mut dyn FnMut(f64, &[f64]),
+    ) {
+        self.read_points((element, states), measure, motions, visit);
     }
 
     fn report(&self, _: &Body, element: usize, state: &Self::State, motion: &[f64], _: &[f64]) -> Report {

@@ -14,12 +14,13 @@ mod interfaces;
 mod late_solids;
 mod law_solids;
 mod linear_jump;
+mod measures;
 mod point_cracks;
 mod truss;
 
 use std::io;
 
-use snapback_continuation::{Extrapolation, Failure};
+use snapback_continuation::{Extrapolation, Failure, Measure};
 use snapback_materials::Update;
 use snapback_solver_core::Archive;
 
@@ -63,6 +64,11 @@ pub(crate) trait Blueprint: Send + Sync {
         false
     }
 
+    /// Whether [`Component::visit_points`] has anything to visit.
+    fn has_points(&self) -> bool {
+        false
+    }
+
     /// The stage in which it joins the body, from 0.
     fn first_stage(&self) -> usize {
         0
@@ -93,6 +99,9 @@ pub(crate) struct Demand {
 
 /// Takes the index of an element, if it is one of the blueprint's, with its unknowns and a row-major matrix on them.
 pub(crate) type VisitMatrix<'a> = dyn FnMut(Option<usize>, &[usize], &[f64]) + 'a;
+
+/// Takes a measure of a point, some unknowns, and its derivatives by them.
+pub(crate) type VisitPoint<'a> = dyn FnMut(f64, &[usize], &[f64]) + 'a;
 
 /// The committed and the trial state of a component.
 pub(crate) trait Component: Send + Sync {
@@ -144,6 +153,9 @@ pub(crate) trait Component: Send + Sync {
 
     /// Lets what has grown count towards [`Self::step_dissipation`], if it did not.
     fn steer_by_all(&mut self) {}
+
+    /// Visits the points of a damage law, given the committed displacements and a change of them.
+    fn visit_points(&self, _measure: Measure, _displacements: [&[f64]; 2], _visit: &mut VisitPoint) {}
 
     /// Whether [`Self::grow`] could do anything. It costs a pass over the whole body.
     fn may_grow(&self) -> bool;

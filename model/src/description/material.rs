@@ -23,6 +23,10 @@ pub(crate) struct Material {
     pub density: Option<f64>,
     /// How the material cracks. Without it, it never does.
     pub crack: Option<Crack>,
+    /// For the law "isotropic-damage": the equivalent strain at which damage begins, above 0.
+    pub damage_threshold: Option<f64>,
+    /// For the law "isotropic-damage": the stiffness is exp(-`damage_rate` x the strain beyond the threshold) of the first.
+    pub damage_rate: Option<f64>,
     /// For the law "elastic-plastic": the stress at which it begins to yield, above 0.
     pub yield_stress: Option<f64>,
     /// For the law "elastic-plastic": the rise of the yield stress per plastic strain. Default: 0.
@@ -59,6 +63,8 @@ pub(crate) enum BulkLaw {
     SaintVenant,
     /// Linear, and the same in all directions across the part's `fibre`.
     TransverselyIsotropic,
+    /// Isotropic, with a stiffness that decays as the positive principal strains grow.
+    IsotropicDamage,
     /// For bars inside solids: plastic, with linear kinematic hardening.
     ElasticPlastic,
     /// For interfaces: elastic up to the strength, then mixed-mode damage along the curve `softening`.

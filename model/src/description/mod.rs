@@ -8,6 +8,7 @@ mod material;
 mod monitor;
 mod motion;
 mod part;
+mod path;
 mod stability;
 mod stage;
 
@@ -23,6 +24,7 @@ pub(crate) use self::material::*;
 pub(crate) use self::monitor::*;
 pub(crate) use self::motion::*;
 pub(crate) use self::part::*;
+pub(crate) use self::path::*;
 pub(crate) use self::stability::*;
 pub(crate) use self::stage::*;
 

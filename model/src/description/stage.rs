@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Branches, Buckling, Dof, Initial, Locate, MassMatrix};
+use super::{Branches, Buckling, Dof, Initial, Locate, MassMatrix, Path};
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -29,6 +29,8 @@ pub(crate) struct Stage {
     pub branches: Option<Branches>,
     /// Estimates the buckling loads from the start of the stage.
     pub buckling: Option<Buckling>,
+    /// With a named control such as "riks": its predictor, corrector and steps.
+    pub path: Option<Path>,
     /// In time: the longest step. Default: automatic.
     pub time_step: Option<f64>,
     /// For "hht": from -1/3, which damps most, to 0. Default: -0.1.
@@ -54,6 +56,42 @@ pub(crate) enum Control {
     Monitor,
     /// For bands: one linear solve a step, with extrapolated damage or flow. Picks its own steps unless given `steps`.
     Implex,
+    /// Arc length, with corrections in the plane across the predictor.
+    Riks,
+    /// Arc length, with each correction across the step so far.
+    UpdatedPlane,
+    /// Arc length in displacements and load factor, kept exactly.
+    Spherical,
+    /// Arc length in displacements, kept exactly.
+    Cylindrical,
+    /// Steps of whichever unknown moves most.
+    Variable,
+    /// Arc length, with each correction the shortest one.
+    OrthogonalTrajectory,
+    /// Arc length, with a residual that does no work on the step.
+    OrthogonalResidual,
+    /// Arc length, with the load factor that leaves the least residual.
+    MinimalResidual,
+    /// Steps of the work of the loads.
+    ConstantWork,
+    /// Steps of a monitor of displacements, such as an opening.
+    MonitorIncrement,
+    /// Steps of the largest growth of strain at a point that can be damaged.
+    LargestStrain,
+    /// Steps of the largest excess of a point's equivalent strain over its limit.
+    LargestOverload,
+    /// Steps of the largest growth of a point's history variable.
+    LargestHistory,
+    /// Steps of the largest growth of a point's damage.
+    LargestDamage,
+    /// Steps of the history variable, integrated over the body.
+    TotalHistory,
+    /// The same, weighted by the stiffness that each point has left.
+    WeightedHistory,
+    /// Steps of the energy that the material points dissipate.
+    LocalDissipation,
+    /// Steps of the energy that the load curve releases.
+    GlobalDissipation,
     /// In time, implicit, without damping.
     Newmark,
     /// In time, implicit, damping the highest frequencies.
@@ -116,6 +154,8 @@ pub(crate) struct Load {
     pub mz: Option<f64>,
     /// Force per area on boundary faces, positive inwards.
     pub pressure: Option<f64>,
+    /// Whether `pressure` turns and stretches with the faces of a solid with large rotations. Default: `false`.
+    pub follows: Option<bool>,
     /// The pressure of a liquid on boundary faces.
     pub hydrostatic: Option<Hydrostatic>,
     /// A vector of force per area on faces.

@@ -15,6 +15,7 @@ use snapback_solver_core::{Analysis, Archive, Profile, SolveError, Symmetry};
 use crate::body::Body;
 use crate::components::{Component, VisitMatrix};
 use crate::cracks::Cracks;
+use crate::pressures::Pressures;
 use crate::stiffness::first_elements;
 pub(crate) use drive::Drive;
 pub(crate) use intact::Elastic;
@@ -30,6 +31,7 @@ pub(crate) struct Terms<'a> {
     pub drive: &'a Drive<'a>,
     pub cracks: &'a Cracks,
     pub components: &'a [Box<dyn Component + 'a>],
+    pub pressures: &'a Pressures<'a>,
     pub profile: &'a Profile,
 }
 
@@ -101,6 +103,7 @@ pub(crate) trait Equations: Send {
 impl Terms<'_> {
     fn symmetry(&self) -> Symmetry {
         let is_symmetric = self.cracks.is_symmetric()
+            && self.pressures.is_symmetric
             && (self.body.blueprints.iter().zip(self.components))
                 .all(|(blueprint, component)| blueprint.is_symmetric() || component.is_symmetric_now());
         if is_symmetric { Symmetry::Symmetric } else { Symmetry::Unsymmetric }
@@ -114,7 +117,7 @@ impl Terms<'_> {
     }
 
     /// Visits what they add to its stiffness, with the assembler's number of the element.
-    fn stiffness_changes(&self, visit: &mut VisitMatrix) {
+    pub fn stiffness_changes(&self, visit: &mut VisitMatrix) {
         let mut visit =
             |element, unknowns: &[usize], matrix: &[f64]| match self.body.ties.fold_element(unknowns, matrix)
             {
@@ -124,6 +127,7 @@ impl Terms<'_> {
         self.cracks.stiffness_changes(self.body, |cell, unknowns, matrix| {
             visit(Some(cell as usize), unknowns, matrix);
         });
+        self.pressures.stiffness_changes(&mut visit);
         for (component, first) in self.components.iter().zip(first_elements(self.body)) {
             component.stiffness_changes(&mut |element, unknowns, matrix| {
                 visit(element.map(|element| first + element), unknowns, matrix);

@@ -76,6 +76,7 @@ impl Whole {
             tangent.hold(&drive.loading.grips.held);
         });
         drive.loaded.iter().for_each(|&unknown| column[unknown] -= drive.loading.forces[unknown]);
+        terms.pressures.column_changes(|unknown, rate| column[unknown] += rate);
         drive.held.iter().for_each(|held| column[held.unknown] = 0.0);
         matrices
     }
@@ -101,6 +102,7 @@ impl Equations for Whole {
             .loaded
             .iter()
             .for_each(|&unknown| residual[unknown] -= drive.force(unknown, motion.load_factor));
+        terms.pressures.residual_changes(|unknown, force| residual[unknown] += force);
         drive.held.iter().for_each(|held| residual[held.unknown] = 0.0);
         conjugate
     }

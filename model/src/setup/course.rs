@@ -27,12 +27,7 @@ pub(super) fn scheme(key: &Key, given: &description::Stage) -> Result<Option<Sch
         }
         (Control::Newmark, None) => Scheme::Newmark,
         (Control::Explicit, None) => Scheme::Explicit,
-        (
-            Control::Auto | Control::Load | Control::Monitor | Control::Implex | Control::SequentiallyLinear,
-            None,
-        ) => {
-            return refuse_keys_of_time(key, given).map(|()| None);
-        }
+        (_, None) => return refuse_keys_of_time(key, given).map(|()| None),
     };
     if given.alpha.is_some_and(|alpha| !(LOWEST_ALPHA..=0.0).contains(&alpha)) {
         return Err(key

@@ -18,6 +18,8 @@ pub(super) fn check_keys(key: &Key, given: &Material) -> Result<(), InputError> 
         ("transverse_young", given.transverse_young.is_some(), &has_fibres, true),
         ("transverse_poisson", given.transverse_poisson.is_some(), &has_fibres, true),
         ("shear_modulus", given.shear_modulus.is_some(), &has_fibres, true),
+        ("damage_threshold", given.damage_threshold.is_some(), &|law| law == BulkLaw::IsotropicDamage, true),
+        ("damage_rate", given.damage_rate.is_some(), &|law| law == BulkLaw::IsotropicDamage, true),
         ("yield_stress", given.yield_stress.is_some(), &yields, true),
         ("hardening", given.hardening.is_some(), &yields, false),
         ("density", given.density.is_some(), &of_cells, false),

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use snapback_elements::Continuum;
 use snapback_materials::tensor::Vector;
-use snapback_materials::{ParameterError, Site, StressLaw, TransverselyIsotropic};
+use snapback_materials::{Elastic, IsotropicDamage, ParameterError, Site, StressLaw, TransverselyIsotropic};
 
 use super::bars::is_embedded;
 use super::fibres::Fibres;
@@ -64,7 +64,20 @@ pub(super) fn has_law(
     if is_turning && given.from_stage > Some(1) {
         return refuse("from_stage", "a solid with large rotations cannot join later; remove `from_stage`");
     }
-    Ok(has_fibres || is_turning)
+    let damages = material.law == BulkLaw::IsotropicDamage;
+    if is_turning && damages {
+        return refuse("strain", "damage needs small strain; remove `strain`");
+    }
+    Ok(has_fibres || is_turning || damages)
+}
+
+/// The material must have the keys that its law needs.
+fn damage(given: &description::Material, elastic: Elastic) -> Result<IsotropicDamage, ParameterError> {
+    IsotropicDamage::new(
+        elastic,
+        given.damage_threshold.unwrap_or_default(),
+        given.damage_rate.unwrap_or_default(),
+    )
 }
 
 /// The material must have the keys that its law needs.
@@ -103,6 +116,10 @@ pub(super) fn law_solids(
         Ok(match material.law {
             BulkLaw::TransverselyIsotropic => {
                 staged(body, cells, ply(material).map_err(at(&Key::new("materials").at(&given.material)))?)
+            }
+            BulkLaw::IsotropicDamage => {
+                let law = damage(material, body.parts[block.part].elastic);
+                staged(body, cells, law.map_err(at(&Key::new("materials").at(&given.material)))?)
             }
             _ => staged(body, cells, body.parts[block.part].elastic),
         })

@@ -32,6 +32,8 @@ pub(crate) struct Loading {
     pub is_lumped: bool,
     /// The unknowns and weights of the monitor that the stage takes equal steps of, if it does.
     pub steered: Vec<(usize, f64)>,
+    /// The faces whose pressure follows them, with that pressure. `forces` has it as on the undeformed body.
+    pub following: Vec<(Side, f64)>,
 }
 
 impl Grips {
@@ -116,7 +118,13 @@ impl Loading {
             grips,
             is_lumped: false,
             steered: Vec::new(),
+            following: Vec::new(),
         }
+    }
+
+    /// The same grips, with no loads.
+    pub(super) fn unloaded(&self) -> Self {
+        Self::none(self.stage, self.grips.clone())
     }
 
     /// Adds the forces and grips of one load, and enters what it prescribes in `motions`.
@@ -180,8 +188,22 @@ impl Loading {
                 }
             }
         }
+        if load.follows.is_some() && load.pressure.is_none() {
+            return Err(key
+                .at("follows")
+                .error("only a `pressure` can follow its faces; give one, or remove `follows`"));
+        }
         if let Some(pressure) = load.pressure {
             let sides = outer_surface(body, &key.at("pressure"), region)?;
+            if load.follows == Some(true) {
+                if let Some(side) = sides.iter().find(|side| !body.part(side.cell).is_turning) {
+                    return Err(key.at("follows").error(format!(
+                        "{} is at small strain, and so never turns; give its part strain = \"green\", or remove `follows`",
+                        body.show_cell(side.cell)
+                    )));
+                }
+                self.following.extend(sides.iter().map(|&side| (side, pressure)));
+            }
             for share in sides.into_iter().flat_map(|side| body.load_shares(side)) {
                 body.add_force(&mut self.forces, share.node, &(-pressure * share.outward), &share.offset);
             }

@@ -17,6 +17,7 @@ pub(crate) mod loads;
 mod materials;
 pub(crate) mod monitors;
 pub(crate) mod parts;
+pub(crate) mod path;
 pub(crate) mod pre_cracks;
 pub(crate) mod regions;
 pub(crate) mod sets;

@@ -33,6 +33,7 @@ pub(super) fn add_questions(
     monitors: &[Monitor],
     stages: &mut [Stage],
 ) -> Result<(), InputError> {
+    let is_conservative = crate::pressures::is_conservative(body, stages);
     for (given, stage) in given.iter().zip(stages) {
         let key = Key::new("stages").at(stage.index);
         let dependent = [("locate", given.locate.is_some()), ("branches", given.branches.is_some())];
@@ -48,7 +49,7 @@ pub(super) fn add_questions(
             (false, Some(_)) => "buckling",
             (false, None) => continue,
         };
-        if let Some(objection) = objection(body, stage) {
+        if let Some(objection) = objection(body, stage, is_conservative) {
             return Err(key.at(name).error(format!("{objection}, or remove `{name}`")));
         }
         if let Some(Monitor { name, .. }) = monitors.iter().find(|monitor| Findings::is_column(&monitor.name))
@@ -77,7 +78,7 @@ pub(super) fn add_questions(
     Ok(())
 }
 
-fn objection(body: &Body, stage: &Stage) -> Option<&'static str> {
+fn objection(body: &Body, stage: &Stage, is_conservative: bool) -> Option<&'static str> {
     if stage.course.is_some() {
         Some("a stage in time has no equilibrium path; make it static")
     } else if body.can_crack() {
@@ -91,6 +92,10 @@ fn objection(body: &Body, stage: &Stage) -> Option<&'static str> {
         )
     } else if !body.blueprints.iter().all(|blueprint| blueprint.is_symmetric()) {
         Some("the tangent is not symmetric, so its pivots say nothing of stability; do without friction")
+    } else if !is_conservative {
+        Some("a pressure that follows a surface with a free rim makes the tangent unsymmetric; hold the rim")
+    } else if stage.path.as_ref().is_some_and(|path| !path.factors.is_empty()) {
+        Some("stability is judged under one load factor; do without `path.factors`")
     } else {
         None
     }

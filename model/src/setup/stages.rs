@@ -8,6 +8,7 @@ use super::constraints::hold_followers;
 use super::course::{course, scheme};
 use super::loads::{Grips, Loading};
 use super::monitors::Monitor;
+use super::path::{Path, method};
 use super::regions::Regions;
 use super::stability::{Questions, add_questions};
 use super::teeth::teeth;
@@ -32,6 +33,8 @@ pub(crate) struct Stage {
     pub needs_tangent: bool,
     /// What it is to find out about stability.
     pub questions: Questions,
+    /// For a named control.
+    pub path: Option<Path>,
 }
 
 pub(crate) fn build_stages(
@@ -49,6 +52,7 @@ pub(crate) fn build_stages(
         let key = Key::new("stages").at(index);
         let grips = stages.last().map_or(&supports, |stage| &stage.loading.grips).clone();
         let teeth = teeth(&key, given, regions.body)?;
+        let method = method(&key, given, regions.body)?;
         if let Some(scheme) = scheme(&key, given)? {
             if index == 0 && given.loads.is_empty() && given.initial.is_empty() {
                 return Err(key.at("loads").error(
@@ -62,6 +66,7 @@ pub(crate) fn build_stages(
                 index,
                 needs_tangent: false,
                 questions: Questions::default(),
+                path: None,
                 loading,
                 control: Control::Auto,
                 is_extrapolated: false,
@@ -88,8 +93,12 @@ pub(crate) fn build_stages(
                 .at("monitor")
                 .error("a static stage has no velocities; end it on another monitor"));
         }
+        let path = method
+            .map(|method| Path::new(regions, &key, (given, method), monitors, &mut loading))
+            .transpose()?;
+        let fixed = teeth.or(method.map(|_| Control::Auto));
         let (control, is_extrapolated) = (
-            teeth.map_or_else(|| control(&key, given, goal), Ok)?,
+            fixed.map_or_else(|| control(&key, given, goal), Ok)?,
             given.control == description::Control::Implex,
         );
         if is_extrapolated {
@@ -105,7 +114,8 @@ pub(crate) fn build_stages(
         }
         stages.push(Stage {
             index,
-            needs_tangent: false,
+            needs_tangent: path.is_some(),
+            path,
             questions: Questions::default(),
             loading,
             control,

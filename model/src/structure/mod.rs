@@ -3,6 +3,7 @@
 mod fields;
 mod moving;
 mod problem;
+mod tracing;
 mod watched;
 
 use std::io;
@@ -19,6 +20,7 @@ use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
 use crate::error::{InputError, RunError};
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
+use crate::pressures::Pressures;
 use crate::setup::stages::Stage;
 use crate::stiffness::{Stiffness, analyse_within_memory, explain};
 use crate::stresses::{Stresses, Survey};
@@ -33,6 +35,7 @@ pub(crate) struct State<'m> {
     pub cracks: Cracks,
     /// One for each blueprint of the body.
     pub components: Vec<Box<dyn Component + 'm>>,
+    pressures: Pressures<'m>,
     front: Front,
     starts: Starts,
     stresses: Stresses,
@@ -58,6 +61,8 @@ pub(crate) struct Structure<'m> {
     equations: Box<dyn Equations>,
     /// The committed load factor.
     pub load_factor: f64,
+    /// The committed force on each unknown that an extra factor loads.
+    extra_loads: Vec<(usize, f64)>,
     residual: Vec<f64>,
     scales: IntactScales,
     /// Whether the last step failed only because more became active than a zone can hold.
@@ -84,6 +89,7 @@ impl<'m> State<'m> {
             analysis: None,
             cracks: Cracks::new(body, &model.given_cracks),
             components: body.blueprints.iter().map(|blueprint| blueprint.unloaded(body)).collect(),
+            pressures: Pressures::new(model),
             front: Front::new(body),
             starts: Starts::new(body),
             stresses: Stresses::new(body),
@@ -99,18 +105,32 @@ impl<'m> State<'m> {
     }
 
     fn terms<'a>(&'a self, drive: &'a Drive<'a>) -> Terms<'a> {
-        let Self { model, analysis, cracks, components, profile, .. } = self;
-        Terms { body: &model.body, analysis: analysis.as_ref(), drive, cracks, components, profile }
+        let Self { model, analysis, cracks, components, pressures, profile, .. } = self;
+        Terms {
+            body: &model.body,
+            analysis: analysis.as_ref(),
+            drive,
+            cracks,
+            components,
+            pressures,
+            profile,
+        }
     }
 
     fn drive(&self, stage: &'m Stage, held_forces: Vec<f64>, stiffness: &Matrix) -> Drive<'m> {
-        Drive::new(
+        let mut drive = Drive::new(
             &stage.loading,
             held_forces,
             &self.committed.displacements,
             stiffness,
             self.model.body.dimension,
-        )
+        );
+        self.pressures.visit_unknowns(|unknown| drive.loaded.push(unknown));
+        let factors = stage.path.iter().flat_map(|path| &path.factors);
+        drive.loaded.extend(factors.flat_map(|factor| &factor.forces).map(|&(unknown, _)| unknown));
+        drive.loaded.sort_unstable();
+        drive.loaded.dedup();
+        drive
     }
 
     /// The equations of a stage.
@@ -150,8 +170,9 @@ impl<'m> State<'m> {
         // The front and the stresses are worked out afresh from each trial state.
         persist_fields!(archive, self:
             starts, committed, ledger, trial, trial_forces, survey, force_scale, stiffness_scale;
-            except model, profile, analysis, cracks, components, front, stresses, mistake
+            except model, profile, analysis, cracks, components, pressures, front, stresses, mistake
         );
+        self.pressures.persist(archive)?;
         self.components.iter_mut().try_for_each(|component| component.persist(archive))?;
         self.cracks.persist(&self.model.body, archive)
     }
@@ -173,16 +194,19 @@ impl<'m> Structure<'m> {
         let drive = state.drive(stage, held_forces, &stiffness.matrix);
         let (equations, scales) =
             state.prepare(stage, &drive, stiffness.matrix, None).map_err(|error| explain(body, &error))?;
-        Ok(Self {
+        let mut structure = Self {
             state,
             stage,
             drive,
             equations,
             load_factor: 0.0,
+            extra_loads: Vec::new(),
             residual: Vec::new(),
             scales,
             is_overrun: false,
-        })
+        };
+        structure.keep_extra_loads();
+        Ok(structure)
     }
 
     /// Holds the present loads, and starts a stage on top of them.
@@ -195,6 +219,7 @@ impl<'m> Structure<'m> {
         let earlier = std::mem::replace(&mut self.equations, plain).into_elastic();
         (self.equations, self.scales) = state.prepare(stage, &drive, stiffness, earlier)?;
         (self.stage, self.drive, self.load_factor) = (stage, drive, 0.0);
+        self.keep_extra_loads();
         Ok(())
     }
 
@@ -207,9 +232,10 @@ impl<'m> Structure<'m> {
     }
 
     pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self: load_factor, residual, scales; except state, stage, drive, equations, is_overrun);
+        persist_fields!(archive, self: load_factor, residual, scales; except state, stage, drive, equations, extra_loads, is_overrun);
         self.state.persist(archive)?;
         self.drive.persist(archive)?;
+        self.keep_extra_loads();
         let (terms, is_condensed) = (self.state.terms(&self.drive), self.equations.is_condensed());
         if archive.copy("is_condensed", is_condensed)? != is_condensed {
             self.equations = Box::new(Whole::new(terms, true));

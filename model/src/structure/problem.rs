@@ -61,7 +61,9 @@ impl Problem for Structure<'_> {
     }
 
     fn may_buckle(&self) -> bool {
-        self.state.model.body.is_turning() && self.state.cracks.is_symmetric()
+        self.state.model.body.is_turning()
+            && self.state.cracks.is_symmetric()
+            && self.state.pressures.is_symmetric
     }
 
     fn unstable_modes(&mut self) -> Option<usize> {
@@ -174,6 +176,9 @@ impl Problem for Structure<'_> {
         self.load_factor = trial.load_factor;
         *force_scale = force_scale.max(norm(self.drive.loaded.iter().map(|&unknown| trial_forces[unknown])));
 
+        self.state.pressures.commit();
+        self.keep_extra_loads();
+
         let terms = self.state.terms(&self.drive);
         if self.equations.is_outgrown(terms) {
             self.equations = Box::new(Whole::new(terms, true));
@@ -213,7 +218,7 @@ impl Extrapolating for Structure<'_> {
 
 impl Structure<'_> {
     /// Adds a derivative by one unknown of the body to a gradient.
-    fn add_rate(&self, gradient: &mut Increment, unknown: usize, rate: f64) {
+    pub(super) fn add_rate(&self, gradient: &mut Increment, unknown: usize, rate: f64) {
         let mut add = |unknown: usize, rate: f64| match self.equations.position(unknown) {
             Some(position) => gradient.unknowns[position] += rate,
             None => gradient.load_factor += rate * self.drive.motion[unknown],
@@ -226,7 +231,9 @@ impl Structure<'_> {
         increment: &Increment,
         linearisation: Linearisation,
     ) -> Result<Evaluation, Failure> {
-        let State { model, cracks, components, stresses, survey, committed, trial, .. } = &mut self.state;
+        self.apply_extra_loads(increment.unknowns.get(self.size()..).unwrap_or_default());
+        let State { model, cracks, components, pressures, stresses, survey, committed, trial, .. } =
+            &mut self.state;
         stresses.clear();
         *survey = None;
         let unknowns = self.equations.unknowns().iter().map(|&unknown| unknown as usize);
@@ -236,6 +243,7 @@ impl Structure<'_> {
         trial.load_factor = self.load_factor + increment.load_factor;
         self.drive.prescribe(trial.load_factor, &mut trial.displacements);
         model.body.ties.follow(&mut trial.displacements);
+        pressures.evaluate(&trial.displacements, self.stage.index, trial.load_factor);
         let update = match linearisation {
             Linearisation::Consistent => Update::Consistent,
             Linearisation::Secant => Update::Secant,
@@ -275,6 +283,7 @@ impl Structure<'_> {
         for &unknown in &self.drive.loaded {
             trial_forces[unknown] = self.drive.force(unknown, trial.load_factor);
         }
+        self.state.pressures.residual_changes(|unknown, force| trial_forces[unknown] -= force);
         for held in &self.drive.held {
             trial_forces[held.unknown] = held.reaction(&trial.displacements);
         }

@@ -21,6 +21,8 @@ pub(super) struct Expect {
     value: Option<String>,
     /// The quantity is the sum of this column.
     total: Option<String>,
+    /// The quantity is the mean of this column over the steps.
+    mean: Option<String>,
     /// The quantity is how often this column falls from a maximum by more than `by`.
     falls: Option<String>,
     /// The quantity is the largest distance from the curve of `relative_to`, of this column against `along`.
@@ -205,6 +207,7 @@ impl Expect {
             self.last.as_ref().map(|name| column("last", name).map(Quantity::Last)),
             self.value.as_ref().map(value),
             self.total.as_ref().map(|name| column("total", name).map(Quantity::Total)),
+            self.mean.as_ref().map(|name| column("mean", name).map(Quantity::Mean)),
             self.falls.as_ref().map(falls),
             self.curve_gap.as_ref().map(curve_gap),
             (self.count == Some(Counted::Cracks)).then(|| cracks(CrackQuantity::Count)),
@@ -223,7 +226,7 @@ impl Expect {
         .chain(self.stability_quantities(model));
         let (Some(quantity), None) = (given.next(), given.next()) else {
             return Err(Mistake::new(
-                "give exactly one of `peak`, `last`, `value`, `total`, `falls`, `curve_gap`, `ledger`, `peak_spread`, \
+                "give exactly one of `peak`, `last`, `value`, `total`, `mean`, `falls`, `curve_gap`, `ledger`, `peak_spread`, \
                  `count`, `critical`, `buckling`, `branch_start` and the keys that begin with `crack_`",
             ));
         };

@@ -44,6 +44,8 @@ pub enum Quantity {
     },
     /// The sum over the steps.
     Total(String),
+    /// The mean over the steps.
+    Mean(String),
     /// How often a column falls from a maximum by more than this share of its largest size.
     Falls(String, f64),
     /// A measure of the cracks at the end of the run.

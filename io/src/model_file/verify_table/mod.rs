@@ -27,6 +27,8 @@ pub struct Verification {
     pub variants: IndexMap<String, Vec<String>>,
     /// The runs that a quick verification leaves out.
     pub slow: Vec<String>,
+    /// The runs that must stop early, each with words that its reason must hold.
+    pub stops: IndexMap<String, String>,
     /// What the runs must show.
     pub expectations: Vec<Expectation>,
 }
@@ -40,6 +42,9 @@ pub(super) struct VerifyTable {
     /// The variants that `snapback verify --quick` leaves out; "base" is the model as written.
     #[serde(default)]
     slow: Vec<String>,
+    /// The variants that must stop early, each with words that the reason must hold.
+    #[serde(default)]
+    stops: IndexMap<String, String>,
     /// What the runs must show: each one quantity and one target.
     #[serde(default)]
     expect: Vec<Expect>,
@@ -68,6 +73,15 @@ impl VerifyTable {
         for (index, name) in self.slow.iter().enumerate() {
             known("variant", name, &names).map_err(|mistake| mistake.within(index).within("slow"))?;
         }
-        Ok(Verification { variants, slow: self.slow.clone(), expectations })
+        for (name, words) in &self.stops {
+            known("variant", name, &names).map_err(|mistake| mistake.within(name).within("stops"))?;
+            if words.trim().is_empty() {
+                return Err(Mistake::at(
+                    &["stops", name],
+                    "is empty, so any stop would pass; give words of the reason",
+                ));
+            }
+        }
+        Ok(Verification { variants, slow: self.slow.clone(), stops: self.stops.clone(), expectations })
     }
 }

@@ -32,6 +32,9 @@ fn measure_run(expectation: &Expectation, run: &Outcome, reference: Option<&Outc
                 .ok_or_else(|| "never reached".to_owned())
         }
         Quantity::Total(name) => Ok(column(&history, name)?[1..].iter().sum()),
+        Quantity::Mean(name) => {
+            Ok(column(&history, name)?[1..].iter().sum::<f64>() / (history.steps().len() - 1) as f64)
+        }
         Quantity::Falls(name, share) => Ok(count_falls(&column(&history, name)?, *share) as f64),
         Quantity::CurveGap(y, x) => {
             let other = history_of(reference.ok_or("nothing to compare with")?, expectation)?;

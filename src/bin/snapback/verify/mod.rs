@@ -86,27 +86,36 @@ impl<'a> Case<'a> {
     }
 
     fn verify(&self, arguments: &Arguments) -> Result<Vec<Verdict>, Error> {
-        let Verification { variants, slow, expectations, .. } = &self.verification;
-        if expectations.is_empty() {
+        let Verification { variants, slow, stops, expectations, .. } = &self.verification;
+        if expectations.is_empty() && stops.is_empty() {
             return Ok(vec![Verdict::miss(self.name, "-", ["[[verify.expect]]", "at least one", "none"])]);
         }
-        let mut runs = Vec::new();
+        let (mut runs, mut verdicts) = (Vec::new(), Vec::new());
         for (variant, settings) in variants {
             if arguments.quick && slow.contains(variant) {
                 note(&format!("{} ({variant}) is slow, and is left out", self.name));
-            } else {
-                runs.push((variant, self.run(variant, settings, arguments.threads)?));
+                continue;
             }
+            let mut outcome = self.run(variant, settings, arguments.threads)?;
+            if let Some(words) = stops.get(variant) {
+                let verdict = Verdict::of_stop(self.name, variant, words, &outcome.summary);
+                if verdict.passed {
+                    // It has gone as far as it should, so its steps can be measured.
+                    outcome.summary.status = Status::Completed;
+                }
+                verdicts.push(verdict);
+            }
+            runs.push((variant, outcome));
         }
         let (spreads, singles): (Vec<_>, Vec<_>) = expectations
             .iter()
             .partition(|expectation| matches!(expectation.quantity, Quantity::PeakSpread(_)));
-        let mut verdicts = Vec::new();
         for (variant, outcome) in &runs {
             // A row of its own, since no expected value need name this variant.
             if outcome.summary.status != Status::Completed {
                 note(&format!("{} ({variant}) stopped early: {}", self.name, outcome.summary.reason));
-                verdicts.push(Verdict::miss(self.name, variant, ["status", "completed", "stopped early"]));
+                let miss = Verdict::miss(self.name, variant, ["status", "completed", "stopped early"]);
+                verdicts.extend((!stops.contains_key(*variant)).then_some(miss));
             }
             for expectation in singles.iter().filter(|expectation| expectation.variants.contains(variant)) {
                 let reference = runs.iter().find(|(name, _)| Some(*name) == expectation.relative_to.as_ref());

@@ -1,6 +1,6 @@
 //! Compares a measured value with its target, and words the comparison as a row of the table.
 
-use snapback_io::{CrackQuantity, Crossing, Expectation, Quantity, Target};
+use snapback_io::{CrackQuantity, Crossing, Expectation, Quantity, Status, Summary, Target};
 
 use super::measure::Measured;
 use crate::terminal::number;
@@ -48,6 +48,17 @@ impl Verdict {
         Self { example, variant, quantity, expected, computed, ..Self::default() }
     }
 
+    /// Of a run that must stop early, with these words in its reason.
+    pub fn of_stop(example: &str, variant: &str, words: &str, summary: &Summary) -> Self {
+        let (passed, computed) = match summary.status {
+            Status::Stopped if summary.reason.contains(words) => (true, "stopped"),
+            Status::Completed => (false, "completed"),
+            _ => (false, "another reason"),
+        };
+        let source = format!("the reason must say: {words}");
+        Self { passed, source, ..Self::miss(example, variant, ["status", "stopped", computed]) }
+    }
+
     pub fn cells(self) -> [String; 8] {
         let verdict = if self.passed { "ok" } else { "MISS" }.to_owned();
         [
@@ -93,6 +104,7 @@ fn describe_quantity(quantity: &Quantity) -> String {
             format!("{column} at {at} {}{which}", number(*level))
         }
         Quantity::Total(column) => format!("total {column}"),
+        Quantity::Mean(column) => format!("mean {column}"),
         Quantity::Falls(column, _) => format!("falls of {column}"),
         Quantity::CurveGap(y, x) => format!("gap of {y} along {x}"),
         Quantity::Cracks(quantity, filter) => {
