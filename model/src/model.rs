@@ -107,7 +107,7 @@ impl Model {
 
     /// Whether the solid has bars inside it.
     pub fn has_bars(&self) -> bool {
-        self.body.bar_piece_count > 0
+        self.body.has_bars()
     }
 
     /// Whether any stage is in time.

@@ -81,3 +81,36 @@ fn a_cell_too_large_for_its_softening_is_named() {
     let printed = sandbox.run(3, &["--set", "materials.concrete.crack.fracture_energy=1e-4"]);
     assert_says(&printed.stderr, &["cell ", "too large for the softening", "refine the mesh"]);
 }
+
+/// A tenth of the characteristic length deep, so that nearly all of it is at its strength.
+const TOUGH_BEAM: &str = r#"
+space = "2d"
+parts = [{ on = "all", element = "solid", material = "concrete", plane = "stress" }]
+supports = [{ on = "pin", fix = ["ux", "uy"] }, { on = "roller", fix = ["uy"] }]
+stages = [{ loads = [{ on = "platen", fy = -1 }], until = { load_drop = 0.95 } }]
+[mesh.voronoi]
+box = [[0, 0], [340, 100]]
+spacing = 7
+notches = [{ box = [[229, -1], [231, 35]] }]
+points = [[25, 0], [315, 0], [170, 100]]
+[sets]
+pin = { near = [25, 0] }
+roller = { near = [315, 0] }
+platen = { near = [170, 100] }
+[materials.concrete]
+law = "elastic"
+young = 30000
+poisson = 0.2
+crack = { softening = "linear", strength = 3, fracture_energy = 0.3 }
+"#;
+
+#[test]
+fn a_curved_crack_in_a_tough_beam_ends_as_a_hinge() {
+    let sandbox = Sandbox::with_model(TOUGH_BEAM);
+    for seed in 1..=8 {
+        sandbox.solve(&[&format!("mesh.voronoi.seed={seed}")]);
+        // No crack from the notch to the load is twice as long as the beam is deep.
+        assert!(sandbox.last("external_work") < 0.3 * 200.0, "seed {seed} has locked");
+        assert!(sandbox.summary()["energy"]["imbalance_share"].as_f64() < Some(0.03), "seed {seed}");
+    }
+}

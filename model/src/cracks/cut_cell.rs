@@ -10,6 +10,9 @@ use crate::body::Body;
 /// Those of a hexahedron.
 pub(super) const MOST_UNKNOWNS: usize = 3 * MOST_NODES;
 
+/// A higher strength softens more steeply, and may do so up to this share of the stiffness of its cell.
+const MOST_BRITTLE: f64 = 0.3;
+
 /// A cell that a crack has entered. It stays shut, and so elastic, until its law opens it.
 pub(crate) struct CutCell {
     pub cell: u32,
@@ -35,6 +38,9 @@ pub(super) struct Cut {
     /// Whether it was there before any load, so that it has cost nothing.
     #[serde(default)]
     pub is_given: bool,
+    /// The share by which it is stronger than its material, at the same fracture energy.
+    #[serde(default)]
+    pub surplus: f64,
 }
 
 /// How a second crack enters a cut cell.
@@ -86,7 +92,7 @@ impl SavedCut {
 
 impl Cut {
     pub fn new(levels: Vec<f64>, normal: &Vector) -> Self {
-        Self { levels, normal: (*normal).into(), area_share: 1.0, is_given: false }
+        Self { levels, normal: (*normal).into(), area_share: 1.0, is_given: false, surplus: 0.0 }
     }
 }
 
@@ -120,6 +126,7 @@ impl CutCell {
     /// An unloaded crack between the nodes whose levels differ in sign, in a cell that can crack.
     pub(super) fn new(body: &Body, crack: usize, cell: u32, cut: Cut) -> Self {
         let law = body.crack_law(cell).expect("only cells that can crack are candidates");
+        let law = law.strengthened(1.0 + cut.surplus);
         let positive: Vec<bool> = cut.levels.iter().map(|&level| level > 0.0).collect();
         let element =
             EmbeddedCrack::new(&body.linear_cell(cell), &law, &positive, &cut.normal.into(), cut.area_share);
@@ -129,6 +136,17 @@ impl CutCell {
             .expect("a crack without load is in balance");
         let trial = Response { crack: unloaded, junction: None };
         Self { cell, crack, cut, element, law, junction: None, committed: trial.clone(), trial }
+    }
+
+    /// Makes a new cut as strong as the load that it enters under, so that it does not let go at once.
+    pub(super) fn withstand(&mut self, body: &Body, displacements: &[f64]) {
+        let load =
+            self.evaluate(body, displacements, Update::Frozen).map_or(0.0, |()| self.trial.utilisation());
+        self.trial = self.committed.clone();
+        let surplus = load.min((MOST_BRITTLE / self.element.brittleness(&self.law)).sqrt()) - 1.0;
+        if surplus > 0.0 {
+            *self = Self::new(body, self.crack, self.cell, Cut { surplus, ..self.cut.clone() });
+        }
     }
 
     pub(super) fn meet(&mut self, body: &Body, meeting: Meeting) {

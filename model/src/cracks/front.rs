@@ -24,10 +24,14 @@ pub(crate) const ROUND_OFF: f64 = 1e-7;
 const LEAST_TENSION: f64 = 0.5;
 /// The crack turns fully where tension and shear across it exceed the stress along it by this share.
 const CLEAR_CONTRAST: f64 = 0.3;
-/// The mean pressure, over the largest shear, between which a front in 3D goes over to squaring up to it.
+/// And only where the tension across it is this share of the strength.
+const CLEAR_TENSION: f64 = 0.7;
+/// The mean pressure, over the largest shear, between which a front goes over to squaring up to it.
 const PRESSED: [f64; 2] = [0.1, 0.4];
 /// Beyond this contrast the pressure is clearly along the crack, as in a strut, and the crack follows it.
 const SQUARING_CONTRAST: f64 = 0.5;
+/// The stress of bending is this many times higher at the edge of a cell than at its quadrature points.
+const TO_EDGE: f64 = 1.732;
 /// tan 30°, the sharpest turn from one cell to the next.
 pub(crate) const SHARPEST_TURN: f64 = 0.577;
 
@@ -129,6 +133,12 @@ impl Front {
             if cracks.is_intact(cell) {
                 cracks.extend_levels(body, crack, cell, &normal);
                 cracks.cut(body, crack, cell, &normal);
+                let cut = cracks.cells.last_mut().expect("it has just been cut");
+                // For want of tension the crack has kept out, however high the shear.
+                let least = LEAST_TENSION * cut.law.softening().strength();
+                if cut.law.is_symmetric() && normal_stress(&stresses[cell], &normal) < least {
+                    cut.withstand(body, displacements);
+                }
             } else if place < known && cracks.cells[place].junction.is_none() {
                 cracks.join(body, crack, cell, &normal, &stresses[cell]);
             }
@@ -160,7 +170,11 @@ impl Front {
             return (tension / cut.junction_admission(crack), heading);
         }
         let own = law.equivalent_traction(&traction(&stresses[cell], &heading), &heading);
-        let own = own.max(peak(&|stress| normal_stress(stress, &heading)));
+        let mean = normal_stress(&stresses[cell], &heading);
+        // With no friction to hold it, a crack would slide on through a compressed zone long before that has to part.
+        let pressure = if law.is_symmetric() { (-mean).max(0.0) } else { 0.0 };
+        let own =
+            (own - pressure).max(mean + TO_EDGE * (peak(&|stress| normal_stress(stress, &heading)) - mean));
         let smoothed = normal_stress(&self.neighbourhoods[&cell].mean(|cell| stresses[cell]), &heading);
         (own.max(smoothed) / (ADMISSION * law.softening().strength()), heading)
     }
@@ -177,9 +191,13 @@ impl Front {
         let stress = self.neighbourhoods[&cell].mean(|cell| stresses[cell]);
         // The tip of a given crack must still be free to grow a wing.
         let mut touching = body.mesh.nodes(cell).iter().flat_map(|&node| body.adjacency.around(node));
-        let may_square = body.dimension == 3
-            && !touching.any(|&other| cracks.get(other).is_some_and(|cut| cut.cut.is_given));
-        steer(&stress, heading, law.softening().strength(), may_square)
+        let may_square = !touching.any(|&other| cracks.get(other).is_some_and(|cut| cut.cut.is_given));
+        let strength = law.softening().strength();
+        // Near the neutral axis of a beam there is little but shear, which would lay the crack flat. Over bars it
+        // does lie flat, and in 3D a front needs that shear to twist.
+        let fades = may_square && body.dimension == 2 && !body.has_bars();
+        let pull = (normal_stress(&stress, heading) / (CLEAR_TENSION * strength)).clamp(0.0, 1.0);
+        steer_by_share(&stress, heading, strength, may_square, if fades { pull } else { 1.0 })
     }
 
     /// The smoothed stress at any cell that can crack.
@@ -217,6 +235,11 @@ fn is_due(body: &Body, cracks: &Cracks, Candidate { cell, crack }: Candidate) ->
 
 /// The normal that a crack with the normal `heading` takes under a smoothed stress.
 pub(crate) fn steer(stress: &Voigt, heading: &Vector, strength: f64, may_square: bool) -> Vector {
+    steer_by_share(stress, heading, strength, may_square, 1.0)
+}
+
+/// The same with only this `share` of the turn towards tension.
+fn steer_by_share(stress: &Voigt, heading: &Vector, strength: f64, may_square: bool, share: f64) -> Vector {
     let traction = traction(stress, heading);
     let tension = traction.dot(heading);
     let scale = tension.max(LEAST_TENSION * strength);
@@ -224,8 +247,9 @@ pub(crate) fn steer(stress: &Voigt, heading: &Vector, strength: f64, may_square:
     let Some(sideways) = turn.try_normalize(0.0) else { return *heading };
     let contrast = (tension - normal_stress(stress, &sideways)) / scale;
     // Compression along the crack would swing it beyond the principal plane, further each time.
-    let opening = turn * ((contrast + turn.norm()) / CLEAR_CONTRAST).clamp(0.0, 1.0) / contrast.max(1.0);
-    // A twisting front reaches the compressed side of a beam askew. Turning towards tension would make it split
+    let opening =
+        share * turn * ((contrast + turn.norm()) / CLEAR_CONTRAST).clamp(0.0, 1.0) / contrast.max(1.0);
+    // A curved or twisting crack reaches the compressed side of a beam askew. Turning towards tension would make it split
     // that side lengthwise, so there it squares up to the pressure instead, and can become a hinge.
     let pressure = (0.5 * contrast - tension / scale) / (0.5 * contrast).hypot(turn.norm());
     let is_pressed = may_square && contrast < SQUARING_CONTRAST;

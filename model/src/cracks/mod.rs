@@ -1,5 +1,6 @@
 //! The cracks of a body: the cells that they cut, the state of those cells, and how cracks start and grow.
 
+mod company;
 mod cut_cell;
 mod facets;
 mod front;
@@ -22,16 +23,14 @@ use snapback_materials::{LocalFailure, Update};
 use snapback_solver_core::{Archive, persist_fields};
 
 use crate::body::Body;
+pub(crate) use company::{CLEARANCE, CRACK_SPACING, crack_spacing};
 pub(crate) use cut_cell::CutCell;
 use cut_cell::{Cut, MOST_UNKNOWNS, SavedCut};
 pub(crate) use front::{ADMISSION, Front, ROUND_OFF, SHARPEST_TURN, steer};
 pub(crate) use given::{Foot, GivenCrack};
 pub(crate) use neighbourhood::{Neighbourhood, local_size};
 pub(crate) use notch::{Corner, Plane, positive_share, settle};
-pub(crate) use start::{
-    CLEARANCE, CRACK_SPACING, RIVAL_MARGIN, Scene, Starts, TIE, crack_spacing, farthest_from_grips, has_room,
-    is_at_point_load,
-};
+pub(crate) use start::{RIVAL_MARGIN, Scene, Starts, TIE, farthest_from_grips, has_room, is_at_point_load};
 
 const INTACT: u32 = u32::MAX;
 /// Fewer cells than this are not worth waking another thread for.

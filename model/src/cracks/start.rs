@@ -3,9 +3,9 @@
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use snapback_materials::Softening;
 use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress};
 
+use super::company::{CLEARANCE, Company};
 use super::front::{Front, ROUND_OFF};
 use super::neighbourhood::local_size;
 use super::notch::{Corner, Plane};
@@ -20,14 +20,8 @@ use crate::stresses::{Survey, trial_stress};
 pub(crate) const RIVAL_MARGIN: f64 = 1.05;
 /// The same for a piece without a crack, while another piece has one.
 const LATER_MARGIN: f64 = 1.002;
-/// No crack starts within this many cell sizes of another crack or of a point load.
-pub(crate) const CLEARANCE: f64 = 3.0;
-/// Nor within this share of `young * fracture_energy / strength²` of another crack.
-pub(crate) const CRACK_SPACING: f64 = 0.1;
-/// Where that is all that keeps a crack from starting, it does so at this stress: if it lies between two cracks.
+/// The same for a cell that lies between two cracks, and too near them for that.
 const BRIDGE_MARGIN: f64 = 1.5;
-/// A crack lies across a void from a cell whose free face looks at it within the angle of this cosine.
-const ACROSS_VOID: f64 = 0.7;
 /// A point force counts if it is this share of what a cell's side carries at the cell's stress.
 const SIGNIFICANT_FORCE: f64 = 0.05;
 /// Demands this close are equal, and only round-off tells them apart.
@@ -48,15 +42,6 @@ impl Scene<'_> {
     fn stress(&self, cracks: &Cracks, cell: u32) -> Voigt {
         trial_stress(self.body, cracks, self.displacements, cell)
     }
-}
-
-/// The cracks near a cell.
-#[derive(PartialEq)]
-enum Company {
-    Alone,
-    /// It lies between two cracks that nothing joins there.
-    Bridge,
-    Crack,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -189,40 +174,9 @@ impl Starts {
     }
 
     fn company(&mut self, body: &Body, cracks: &Cracks, cell: u32) -> Company {
-        let (part, size, middle) = (body.part(cell), local_size(body, cell), body.centroid(cell));
-        let Some(law) = part.crack.as_ref().filter(|_| !cracks.cracks.is_empty()) else {
-            return Company::Alone;
-        };
-        let spacing = crack_spacing(body, cell, law.softening());
-        let mut outward: Option<Vec<Vector>> = None;
-        let (mut first, mut company) = (None, Company::Alone);
-        for (place, cut) in cracks.cells.iter().enumerate() {
-            if !cut.law.is_tracked() || self.pieces[cut.cell as usize] != self.pieces[cell as usize] {
-                continue;
-            }
-            let way = body.centroid(cut.cell) - middle;
-            if way.norm_squared() >= spacing * spacing {
-                continue;
-            }
-            // A crack on the far side of a hole relieves nothing here.
-            let corners = body.mesh.nodes(cell).iter().filter_map(|&node| Corner::at(body, node));
-            let outward = outward.get_or_insert_with(|| corners.map(|corner| corner.outward).collect());
-            if outward.iter().any(|outward| outward.dot(&way) > ACROSS_VOID * way.norm()) {
-                continue;
-            }
-            self.shadowed[cell as usize] |= place < cracks.committed.cells;
-            if cracks.cracks[cut.crack].is_link && way.norm() < CLEARANCE * size {
-                return Company::Crack;
-            }
-            if *first.get_or_insert(cut.crack) != cut.crack {
-                company = Company::Bridge;
-            } else if company == Company::Alone {
-                company = Company::Crack;
-            }
-            if cracks.cracks.len() == 1 {
-                break;
-            }
-        }
+        let (company, lasts) =
+            cracks.company(body, cell, |other| self.pieces[other as usize] == self.pieces[cell as usize]);
+        self.shadowed[cell as usize] |= lasts;
         company
     }
 
@@ -235,12 +189,6 @@ impl Starts {
         !is_at_point_load(body, grips, forces, cell, stress)
             || !*self.has_room.get_or_insert_with(|| has_room(body, grips, |cell| body.is_tracked(cell)))
     }
-}
-
-/// The distance from other cracks within which none starts in a cell.
-pub(crate) fn crack_spacing(body: &Body, cell: u32, softening: &Softening) -> f64 {
-    let length = body.part(cell).young * softening.characteristic_opening() / softening.strength();
-    (CLEARANCE * local_size(body, cell)).max(CRACK_SPACING * length)
 }
 
 /// A point that pulls would tear out at a load that falls to nothing as the mesh is refined.
