@@ -41,6 +41,8 @@ const MOST_REJECTIONS: usize = 10;
 const RANGE: f64 = 1e12;
 /// An elastic step at a larger angle to its predictor has left for another part of the path.
 const WIDEST_TURN: f64 = 1.2;
+/// So has one that is this many times as long.
+const FARTHEST: f64 = 3.0;
 /// A step within this angle of the tangent at its end is straight.
 const STRAIGHT: f64 = 0.2;
 /// An elastic step says little of the softening after it, which starts with this share of its length.
@@ -234,6 +236,8 @@ impl Tracer {
             unloads.then_some("the step unloads elastically, and so retraces the path")
         } else if self.trail.is_retraced_by(&sketch()) {
             Some("the step retraces the path")
+        } else if self.metric.length(&trial.increment) > FARTHEST * self.metric.length(&plan.predictor) {
+            Some("the step leaps to another part of the path")
         } else {
             (self.metric.angle(&plan.predictor, &trial.increment) > WIDEST_TURN)
                 .then_some("the step turns away from the path, or retraces it")
