@@ -107,7 +107,7 @@ impl Model {
 
     /// Whether the solid has bars inside it.
     pub fn has_bars(&self) -> bool {
-        self.body.has_bars()
+        self.body.bar_piece_count > 0
     }
 
     /// Whether any stage is in time.

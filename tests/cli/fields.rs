@@ -135,7 +135,7 @@ fn a_run_that_stops_keeps_the_fields_of_its_last_step() {
     );
 }
 
-/// Cracks in such beams leave the notch steeply, and then lean more and more towards the load.
+/// Cracks in such beams leave the notch steeply, lean more and more towards the load, and end as a hinge.
 #[test]
 fn the_crack_from_an_off_centre_notch_is_one_curved_line() {
     let sandbox = Sandbox::with_example("mixed-mode-beam");
@@ -143,7 +143,8 @@ fn the_crack_from_an_off_centre_notch_is_one_curved_line() {
     let crack = read::<OnCracks>(&sandbox, "cracks.vtkhdf").pop().unwrap();
     let leans = crack.cell_data.normal.iter().map(|normal| (-normal[1] / normal[0]).atan().to_degrees());
     let leans: Vec<f64> = leans.collect();
-    assert!(leans[0] > 0.0 && leans[leans.len() - 1] > leans[0] + 5.0, "{leans:?}");
+    let [first, middle, last] = [0, leans.len() / 2, leans.len() - 1].map(|piece| leans[piece]);
+    assert!(first > 0.0 && middle > first + 5.0 && (0.0..middle).contains(&last), "{leans:?}");
     let touches = |a: &[f64; 3], b: &[f64; 3]| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-9;
     let ends = crack.points.iter().filter(|a| crack.points.iter().filter(|b| touches(a, b)).count() == 1);
     assert_eq!(ends.count(), 2);

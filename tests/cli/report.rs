@@ -278,7 +278,7 @@ fn the_examples_miss_their_experiments_by_what_the_manual_says() {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/experiments");
     let folder = std::env::var_os("SNAPBACK_EXPERIMENTS").map_or_else(beside, PathBuf::from);
     for (example, file, misfit) in [
-        ("gregoire-beam", "gregoire_half_notched_d50.csv", 0.364),
+        ("gregoire-beam", "gregoire_half_notched_d50.csv", 0.352),
         ("double-notched-tension", "nooru_mohamed_47_05_tension.csv", 0.086),
     ] {
         let Ok(curve) = fs::read(folder.join(file)) else {

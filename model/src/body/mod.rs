@@ -204,11 +204,6 @@ impl Body {
         self.parts.iter().any(|part| part.is_turning)
     }
 
-    /// Whether there are bars inside the solid.
-    pub fn has_bars(&self) -> bool {
-        self.bar_piece_count > 0
-    }
-
     pub fn can_crack(&self) -> bool {
         self.parts.iter().any(|part| part.crack.is_some() || part.link_law.can_break())
             || self.blueprints.iter().any(|blueprint| blueprint.can_fail())

@@ -193,9 +193,9 @@ impl Front {
         let mut touching = body.mesh.nodes(cell).iter().flat_map(|&node| body.adjacency.around(node));
         let may_square = !touching.any(|&other| cracks.get(other).is_some_and(|cut| cut.cut.is_given));
         let strength = law.softening().strength();
-        // Near the neutral axis of a beam there is little but shear, which would lay the crack flat. Over bars it
-        // does lie flat, and in 3D a front needs that shear to twist.
-        let fades = may_square && body.dimension == 2 && !body.has_bars();
+        // Near the neutral axis of a beam there is little but shear, which would lay the crack flat. But in 3D a front
+        // needs that shear to twist, over bars a crack does lie flat, and beside an interface it must turn into it.
+        let fades = may_square && body.dimension == 2 && body.blueprints.is_empty();
         let pull = (normal_stress(&stress, heading) / (CLEAR_TENSION * strength)).clamp(0.0, 1.0);
         steer_by_share(&stress, heading, strength, may_square, if fades { pull } else { 1.0 })
     }
