@@ -12,7 +12,7 @@ pub struct Step {
     pub step: usize,
     /// Counted from 1.
     pub stage: usize,
-    /// Always increases. A static step takes a time of 1.
+    /// Always increases. A static step takes a time of 1, unless its stage has a `duration`.
     pub time: f64,
     /// The factor on this stage's loads. In a stage in time, that on its first load.
     pub load_factor: f64,

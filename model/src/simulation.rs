@@ -29,6 +29,8 @@ pub struct Simulation<'m> {
     step: usize,
     /// The time of the last step.
     time: f64,
+    /// What the load factor has travelled since then.
+    travel: f64,
     earlier: Earlier,
     kind: Option<StepKind>,
     peak_load: f64,
@@ -71,6 +73,7 @@ impl<'m> Simulation<'m> {
             stage,
             step: 0,
             time: 0.0,
+            travel: 0.0,
             earlier: Earlier::default(),
             kind: None,
             peak_load: 0.0,
@@ -121,7 +124,7 @@ impl<'m> Simulation<'m> {
     pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
         persist_fields!(archive, self:
             step, time, earlier, kind, peak_load, known_cracks, breakage;
-            except model, profile, engine, stage, stop, lookout
+            except model, profile, engine, stage, stop, lookout, travel
         );
         if self.model.stages[..=self.stage].iter().any(|stage| !stage.questions.is_empty()) {
             archive.value("lookout", &mut self.lookout)?;
@@ -187,10 +190,12 @@ impl<'m> Simulation<'m> {
             if let Some(structure) = engine.structure() {
                 self.lookout.before_step(structure);
             }
+            let before = engine.status().load_factor;
             match engine.step() {
                 Ok(None) => {}
                 Ok(stride) => {
-                    let Status { peak_load, is_finished, .. } = engine.status();
+                    let Status { load_factor, peak_load, is_finished, .. } = engine.status();
+                    self.travel += (load_factor - before).abs();
                     self.peak_load = self.peak_load.max(peak_load);
                     if let Some(structure) = engine.structure() {
                         self.lookout.after_step(structure, is_finished);
@@ -265,9 +270,11 @@ impl<'m> Simulation<'m> {
             (self.model, engine.condition(), engine.status());
         let ((committed, ledger), damped) = (condition.accounts(), self.earlier.damped);
         if self.step > 0 {
+            let travel = std::mem::take(&mut self.travel);
+            let elapsed = model.stages[self.stage].duration.map_or(1.0, |duration| duration * travel);
             // After static steps, a very short one in time may be lost in the round-off.
             self.time = motion
-                .map_or(self.time + 1.0, |motion| self.earlier.time + motion.time)
+                .map_or(self.time + elapsed, |motion| self.earlier.time + motion.time)
                 .max(self.time.next_up());
         }
         if model.monitors.iter().any(Monitor::watches_crack) {

@@ -123,6 +123,9 @@ pub(crate) trait Component: Send + Sync {
         Vec::new()
     }
 
+    /// The time from the committed state to the trial states that follow. It is 0 in a stage with no `duration`.
+    fn pass_time(&mut self, _elapsed: f64) {}
+
     /// Makes these displacements, which need only be right at the active nodes, the trial state.
     fn evaluate(&mut self, displacements: &[f64], update: Update) -> Result<(), Failure>;
 

@@ -31,6 +31,8 @@ pub(crate) struct Stage {
     pub buckling: Option<Buckling>,
     /// With a named control such as "riks": its predictor, corrector and steps.
     pub path: Option<Path>,
+    /// In a static stage, for viscosity and heat: the time in which the load factor changes by 1.
+    pub duration: Option<f64>,
     /// In time: the longest step. Default: automatic.
     pub time_step: Option<f64>,
     /// For "hht": from -1/3, which damps most, to 0. Default: -0.1.

@@ -34,6 +34,11 @@ pub(super) fn scheme(key: &Key, given: &description::Stage) -> Result<Option<Sch
             .at("alpha")
             .error("`alpha` must be from -1/3, which damps most, to 0, which does not damp"));
     }
+    if given.duration.is_some() {
+        return Err(key
+            .at("duration")
+            .error("`duration` belongs to a static stage; write until = { time = ... }"));
+    }
     if given.steps.is_some() {
         return Err(key
             .at("steps")

@@ -33,6 +33,8 @@ pub(crate) struct Stage {
     pub needs_tangent: bool,
     /// What it is to find out about stability.
     pub questions: Questions,
+    /// The time in which the load factor of a static stage changes by 1.
+    pub duration: Option<f64>,
     /// For a named control.
     pub path: Option<Path>,
 }
@@ -51,6 +53,9 @@ pub(crate) fn build_stages(
     for (index, given) in description.stages.iter().enumerate() {
         let key = Key::new("stages").at(index);
         let grips = stages.last().map_or(&supports, |stage| &stage.loading.grips).clone();
+        if given.duration.is_some_and(|duration| duration <= 0.0) {
+            return Err(key.at("duration").error("`duration` is a time, so it must be above 0"));
+        }
         let teeth = teeth(&key, given, regions.body)?;
         let method = method(&key, given, regions.body)?;
         if let Some(scheme) = scheme(&key, given)? {
@@ -67,6 +72,7 @@ pub(crate) fn build_stages(
                 needs_tangent: false,
                 questions: Questions::default(),
                 path: None,
+                duration: None,
                 loading,
                 control: Control::Auto,
                 is_extrapolated: false,
@@ -116,6 +122,7 @@ pub(crate) fn build_stages(
             index,
             needs_tangent: path.is_some(),
             path,
+            duration: given.duration,
             questions: Questions::default(),
             loading,
             control,

@@ -252,7 +252,10 @@ impl Structure<'_> {
         cracks
             .evaluate_from(0, &model.body, &trial.displacements, update)
             .map_err(|error| Failure::Retry(error.to_string()))?;
-        components.iter_mut().try_for_each(|component| component.evaluate(&trial.displacements, update))?;
+        for component in components.iter_mut() {
+            component.pass_time(self.stage.duration.unwrap_or(0.0) * increment.load_factor.abs());
+            component.evaluate(&trial.displacements, update)?;
+        }
 
         let state = &self.state;
         let load_factor = state.trial.load_factor;
