@@ -105,7 +105,7 @@ pub fn run(
         let run = Run { file: &file, options, interrupt, simulation, profile, started, earlier };
         if let Start::Finished(_) = start {
             let mut summary = run.summary(&history);
-            (summary.status, summary.reason) = (Status::Completed, COMPLETED.to_owned());
+            (summary.status, summary.reason) = (Status::Completed, completion(&summary));
             return Ok(Outcome {
                 summary,
                 history,
@@ -187,7 +187,7 @@ impl Run<'_> {
         let mut summary = self.summary(&history);
         (summary.status, summary.reason) = match &ending {
             Ok(Status::Interrupted) => (Status::Interrupted, interrupt::reason(last_step(&history))),
-            Ok(status) => (*status, COMPLETED.to_owned()),
+            Ok(status) => (*status, completion(&summary)),
             Err(error) => (Status::Stopped, error.to_string()),
         };
         let written = results.write_summary(&summary);
@@ -326,6 +326,11 @@ impl Run<'_> {
     fn summary(&self, history: &History) -> Summary {
         summarise(self.file, &self.simulation, history, &self.profile, self.elapsed())
     }
+}
+
+fn completion(summary: &Summary) -> String {
+    let collapse = summary.events.iter().find(|event| event.kind == "collapse");
+    collapse.map_or(COMPLETED, |event| &event.message).to_owned()
 }
 
 fn last_step(history: &History) -> Option<usize> {

@@ -52,6 +52,13 @@ pub struct Observation {
     pub nucleation: f64,
     /// The quantity that [`crate::Goal::Gauge`] watches.
     pub gauge: f64,
+    /// How far what the load curve does not show, such as a temperature, has bent since the committed state, over
+    /// what is allowed. It grows with the square of the step.
+    #[serde(skip)]
+    pub bend: f64,
+    /// The step over the one that would end on the first event which no step may pass, or less than 1 if it has none.
+    #[serde(skip)]
+    pub overrun: f64,
 }
 
 /// Equations `residual(unknowns, load factor) = 0`, with a committed state and a trial state.
@@ -89,6 +96,11 @@ pub trait Problem {
     /// The gradient of the trial state's dissipation.
     fn dissipation_gradient(&self) -> Increment {
         Increment::of_load_factor(self.size(), 0.0)
+    }
+
+    /// Whether the load factor is only a clock, so that it cannot fall and a flat load curve is no collapse.
+    fn is_timed(&self) -> bool {
+        false
     }
 
     /// Whether the tangent of unloading can lose its definiteness.

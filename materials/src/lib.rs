@@ -18,6 +18,7 @@ mod stress;
 pub mod tensor;
 #[cfg(test)]
 mod tests;
+mod thermoplastic;
 
 pub use cohesive::{
     Cohesive, CohesiveResponse, CohesiveState, Contact, Crumbling, JumpMatrix, JumpVector, LocalFailure,
@@ -42,4 +43,8 @@ pub use softening::{Softening, SofteningCurve, TableError};
 pub use stress::{
     IsotropicDamage, IsotropicDamageState, Overload, Site, StressLaw, StressResponse, TransverselyIsotropic,
     respond_in,
+};
+pub use thermoplastic::{
+    Isentrope, Stretching, TemperatureFactors, TemperatureTable, Thermal, Thermoplastic,
+    ThermoplasticResponse, ThermoplasticState,
 };

@@ -57,6 +57,11 @@ pub(crate) trait Condition {
 
     fn fields(&self) -> Fields;
 
+    /// Of every node, if the body has any.
+    fn temperatures(&self) -> &[f64] {
+        &[]
+    }
+
     /// The cracks that have opened and are not `known`, in words. They then are.
     fn new_cracks(&self, known: &mut Vec<usize>) -> Vec<String>;
 
@@ -91,6 +96,10 @@ impl Condition for State<'_> {
 
     fn fields(&self) -> Fields {
         State::fields(self)
+    }
+
+    fn temperatures(&self) -> &[f64] {
+        self.warmth().map_or(&[], |warmth| warmth.committed)
     }
 
     fn new_cracks(&self, known: &mut Vec<usize>) -> Vec<String> {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use snapback_continuation::Response;
 
+use crate::heat::{Heat, Heating};
 use crate::results::Energy;
 
 /// The share of the body's energy scale below which a new stage's load curve says nothing.
@@ -41,6 +42,12 @@ impl NodalState {
 }
 
 impl Ledger {
+    /// The temperatures are solved to a tolerance, so even a first stage has loads that are too small to mean anything.
+    pub fn with_heat(heating: &Heating) -> Self {
+        let energy = Energy { heat: Some(Heat::default()), ..Energy::default() };
+        Self { energy, largest_stored: heating.least_energy / LEAST_SCALE }
+    }
+
     /// The least load and displacement that mean anything, on a load curve that starts with this slope.
     pub fn least_scale(&self, slope: f64) -> Response {
         let energy = 2.0 * self.largest_stored;

@@ -12,6 +12,7 @@ mod dynamics;
 mod engine;
 mod equations;
 mod error;
+mod heat;
 mod ledger;
 mod mechanism;
 mod model;
@@ -29,6 +30,7 @@ mod structure;
 
 pub use description::Description;
 pub use error::{InputError, Key, RunError, suggest};
+pub use heat::Heat;
 pub use model::Model;
 pub use results::{BarPiece, CrackFacet, Energy, Event, Fields, Size, Step};
 pub use simulation::Simulation;

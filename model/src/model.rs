@@ -19,6 +19,7 @@ use crate::setup::regions::Regions;
 use crate::setup::sets::Sets;
 use crate::setup::sizes;
 use crate::setup::stages::{Stage, build_stages};
+use crate::setup::truss::check_thermal_parts;
 use crate::stiffness::{analyse, assembler, explain, size};
 
 /// A mesh with its materials, supports and stages, checked and ready to simulate.
@@ -41,6 +42,7 @@ impl Model {
     pub fn new(mesh: Mesh, description: &Description) -> Result<Self, InputError> {
         check_space(&mesh, description)?;
         check_parts(&mesh, description)?;
+        check_thermal_parts(&mesh, description)?;
         let mut sets = Sets::new(&mesh, &description.sets, description.space.dimension())?;
         let (split, cuts) = cut_mesh(&mesh, &mut sets, description)?;
         let user = split.as_ref().unwrap_or(&mesh);
@@ -108,6 +110,11 @@ impl Model {
     /// Whether the solid has bars inside it.
     pub fn has_bars(&self) -> bool {
         self.body.bar_piece_count > 0
+    }
+
+    /// Whether the body has a temperature.
+    pub fn has_heat(&self) -> bool {
+        self.body.heating.is_some()
     }
 
     /// Whether any stage is in time.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::heat::Heat;
 use crate::stability::Findings;
 
 /// One converged step.
@@ -57,6 +58,9 @@ pub struct Energy {
     pub dissipated: f64,
     /// The part of `dissipated` that is not physical: what HHT has taken out, and the motion that a static stage ended.
     pub damped: f64,
+    /// If the body has a temperature.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub heat: Option<Heat>,
 }
 
 impl Energy {
@@ -72,7 +76,7 @@ impl Energy {
 pub struct Event {
     /// The step that it belongs to.
     pub step: usize,
-    /// `warning`, `crack-opened`, `control-switched`, `jump`, `came-to-rest` or `stage-ended`.
+    /// `warning`, `crack-opened`, `control-switched`, `jump`, `came-to-rest`, `stage-ended` or `collapse`.
     pub kind: &'static str,
     /// The same in words, with the place.
     pub message: String,
@@ -80,8 +84,15 @@ pub struct Event {
 
 impl<'de> Deserialize<'de> for Event {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const KINDS: &[&str] =
-            &["warning", "crack-opened", "control-switched", "jump", "came-to-rest", "stage-ended"];
+        const KINDS: &[&str] = &[
+            "warning",
+            "crack-opened",
+            "control-switched",
+            "jump",
+            "came-to-rest",
+            "stage-ended",
+            "collapse",
+        ];
         #[derive(Deserialize)]
         struct Saved {
             step: usize,
@@ -108,6 +119,8 @@ pub struct Fields {
     pub rotation: Vec<[f64; 3]>,
     /// For every node of the mesh. Empty if no stage is in time.
     pub velocity: Vec<[f64; 3]>,
+    /// For every node of the mesh, in kelvin. Empty if the body has none.
+    pub temperature: Vec<f64>,
     /// The mean stress of each cell: xx, yy, zz, xy, yz, xz.
     pub stress: Vec<[f64; 6]>,
     /// The normal opening of each cell's crack. Empty if no material can crack.

@@ -37,6 +37,8 @@ pub struct Simulation<'m> {
     known_cracks: Vec<usize>,
     breakage: Breakage,
     lookout: Lookout,
+    /// Whether the run has come to a normal end by a collapse.
+    has_collapsed: bool,
     /// Why the run has stopped, once it has.
     stop: Option<RunError>,
 }
@@ -80,6 +82,7 @@ impl<'m> Simulation<'m> {
             known_cracks: Vec::new(),
             breakage: Breakage::default(),
             lookout: Lookout::default(),
+            has_collapsed: false,
             stop: None,
         })
     }
@@ -124,8 +127,11 @@ impl<'m> Simulation<'m> {
     pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
         persist_fields!(archive, self:
             step, time, earlier, kind, peak_load, known_cracks, breakage;
-            except model, profile, engine, stage, stop, lookout, travel
+            except model, profile, engine, stage, stop, lookout, travel, has_collapsed
         );
+        if stop::ends_at_collapse(self.model) {
+            archive.value("has_collapsed", &mut self.has_collapsed)?;
+        }
         if self.model.stages[..=self.stage].iter().any(|stage| !stage.questions.is_empty()) {
             archive.value("lookout", &mut self.lookout)?;
         }
@@ -186,7 +192,7 @@ impl<'m> Simulation<'m> {
 
     fn next_stride(&mut self, events: &mut Vec<Event>) -> Result<Option<Stride>, RunError> {
         loop {
-            let Ok(engine) = &mut self.engine else { return Ok(None) };
+            let (Ok(engine), false) = (&mut self.engine, self.has_collapsed) else { return Ok(None) };
             if let Some(structure) = engine.structure() {
                 self.lookout.before_step(structure);
             }
@@ -202,7 +208,13 @@ impl<'m> Simulation<'m> {
                     }
                     return Ok(stride);
                 }
-                Err(stop) => return Err(self.explain_stop(&stop)),
+                Err(stop) => {
+                    let collapse = stop::collapse(self.model, engine.as_mut(), self.stage, &stop);
+                    let message = collapse.ok_or_else(|| self.explain_stop(&stop))?;
+                    events.push(Event { step: self.step, kind: "collapse", message });
+                    self.has_collapsed = true;
+                    return Ok(Some(Stride::default()));
+                }
             }
             let Some(next) = self.model.stages.get(self.stage + 1) else { return Ok(None) };
             self.stage += 1;
@@ -282,6 +294,7 @@ impl<'m> Simulation<'m> {
         }
         let read = |monitor: &Monitor| match motion {
             _ if monitor.watches_crack() => monitor.read_crack(&self.breakage),
+            _ if monitor.watches_temperature() => monitor.read_temperature(condition.temperatures()),
             Some(motion) => {
                 monitor.read_moving(&committed.displacements, motion.velocities, &committed.forces)
             }

@@ -8,6 +8,10 @@ use crate::engine::{Engine, Status};
 use crate::error::RunError;
 use crate::model::Model;
 
+/// A body with a broken element, whose path ends below this share of its peak load, has collapsed. Under forces that
+/// are held, a mechanism still takes some load to balance.
+const FALLEN: f64 = 0.5;
+
 /// `stage` counts from 0, and `step` is the one that was being taken.
 pub(crate) fn explain(
     model: &Model,
@@ -59,6 +63,28 @@ pub(crate) fn explain(
         None => farthest_moved(&model.body, condition),
     };
     RunError::Stopped(format!("{when}, {place}: {stop}{cure}"))
+}
+
+pub(crate) fn ends_at_collapse(model: &Model) -> bool {
+    model.body.blueprints.iter().any(|blueprint| blueprint.ends_at_collapse())
+}
+
+/// The words for a stop that is a collapse, and so a normal end of this body.
+pub(crate) fn collapse(model: &Model, engine: &mut dyn Engine, stage: usize, stop: &Stop) -> Option<String> {
+    let Status { load_factor, is_preloaded, peak_load, .. } = engine.status();
+    let is_broken = engine.condition().crack_count() > 0;
+    let structure = engine.structure().filter(|_| ends_at_collapse(model))?;
+    let how = match stop {
+        Stop::NoEquilibrium(_) if structure.stage.loading.is_timed => {
+            is_preloaded.then_some("no later equilibrium was found under the forces that are held")?
+        }
+        Stop::NoEquilibrium(_) if is_broken && structure.load() < FALLEN * peak_load => {
+            "it has broken and lost most of its load, and no further equilibrium was found"
+        }
+        Stop::Collapsed => "it carries no load any more",
+        _ => return None,
+    };
+    Some(format!("the body collapsed in stage {}, at a load factor of {load_factor:.6e}: {how}", stage + 1))
 }
 
 /// The place to look at where there is no crack, or where a piece has come loose.

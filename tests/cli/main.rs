@@ -15,6 +15,7 @@ mod folder;
 mod fracture;
 mod frames;
 mod generators;
+mod heat;
 mod hydrostatic;
 mod interfaces;
 mod large_rotations;

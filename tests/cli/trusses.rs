@@ -50,7 +50,7 @@ fn mistakes_are_named() {
     for (setting, phrase) in [
         (
             "materials.steel.crack={ softening = 'linear', strength = 1, fracture_energy = 1 }",
-            "no bar can crack",
+            "needs strain = \"logarithmic\"",
         ),
         ("mesh.nodes=[[0, 3], [0, 3], [4, 0]]", "has no length"),
         ("supports.0.fix=['uy']", "free to move"),

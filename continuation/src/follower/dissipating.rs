@@ -31,6 +31,7 @@ const WEAK: f64 = 0.02;
 /// Below this share of the peak, what load is left may vanish within one step.
 const LAST_LOAD: f64 = 1e-3;
 const NUCLEATION_TOLERANCE: f64 = 1e-3;
+const OVERRUN_TOLERANCE: f64 = 1e-9;
 const MOST_REFINEMENTS: usize = 4;
 const MOST_SHORTENINGS: usize = 12;
 /// After this many failures secant iterations are tried, and after this many plain reloading.
@@ -57,7 +58,7 @@ pub(super) struct Dissipating {
 struct Tries {
     refinements: usize,
     failures: usize,
-    /// For having skipped a buckling load.
+    /// For having skipped a buckling load, or for a bend that the load curve does not show.
     shortenings: usize,
     lengthened: bool,
 }
@@ -150,7 +151,14 @@ impl Follower {
                 (0.5 * state.ratio, tries.shortenings + 1, true);
             return Ok(None);
         }
-        Ok(Some(Accepted { unstable_modes, ..self.accept(corrector, state, &plan, trial, troubled)? }))
+        let accepted = self.accept(corrector, state, &plan, trial, troubled)?;
+        let hidden_bend = accepted.point.observation.bend;
+        if hidden_bend > 1.0 && tries.shortenings < MOST_SHORTENINGS {
+            state.ratio *= resize(hidden_bend).clamp(0.1, 0.5);
+            (tries.shortenings, tries.lengthened) = (tries.shortenings + 1, true);
+            return Ok(None);
+        }
+        Ok(Some(Accepted { unstable_modes, ..accepted }))
     }
 
     /// The factor below which cutting a step that has just been tried would only creep up to a tooth.
@@ -239,7 +247,8 @@ impl Follower {
         let plan = self.reloading_plan(corrector, Method::Secant(JUMP_ROUNDS))?;
         let trial = corrector.correct(plan.predictor.clone(), &plan.constraint, plan.method)?;
         let chord = trial.evaluation.response - self.journey.curve.end;
-        if self.journey.curve.relative(chord).displacement > 1.0 {
+        let way = self.journey.curve.relative(chord);
+        if way.displacement > 1.0 || corrector.problem.is_timed() && way.load.abs() > 1.0 {
             return Err(Stop::NoEquilibrium("the load is more than the body can carry".to_owned()));
         }
         let kind = if self.journey.curve.length(chord) > LONGEST_KINK { StepKind::Jump } else { plan.kind };
@@ -259,6 +268,18 @@ impl Follower {
         let stride = self.stride(&trial);
         let bend = self.journey.curve.bend(state.heading, trial.evaluation.response);
         let mut point = corrector.observe(trial)?;
+        let overrun = |point: &Point| point.observation.overrun - 1.0;
+        if overrun(&point) > OVERRUN_TOLERANCE && plan.method != Method::Secant(JUMP_ROUNDS) {
+            let mut start = self.here.clone();
+            start.observation.overrun = 0.0;
+            point = corrector.locate(
+                [start, point],
+                &plan.constraint,
+                plan.method,
+                overrun,
+                OVERRUN_TOLERANCE,
+            )?;
+        }
         let excess = |point: &Point| point.observation.nucleation - 1.0 - NUCLEATION_TOLERANCE;
         if excess(&point) > NUCLEATION_TOLERANCE && excess(&self.here) < -NUCLEATION_TOLERANCE && !troubled {
             let ends = [self.here.clone(), point];
@@ -266,13 +287,21 @@ impl Follower {
         }
         let point = self.land(corrector, point, &plan.constraint, plan.method)?;
 
-        let next = if stride.dissipation > 0.0 || point.observation.onset >= 1.0 {
+        let at_event = overrun(&point) >= -OVERRUN_TOLERANCE;
+        let next = if at_event && point.observation.nucleation >= 1.0 - NUCLEATION_TOLERANCE {
+            // The path may turn any way here, but to go on as before is sure to load what is about to soften.
+            let curve = self.journey.curve.reaching(point.trial.evaluation.response);
+            let ratio = (FIRST_LENGTH / curve.length(stride.chord)).min(1.0);
+            Mode::Dissipating(Dissipating { stride, gauge_change: 0.0, ratio, heading: None, short_steps: 0 })
+        } else if !at_event && (stride.dissipation > 0.0 || point.observation.onset >= 1.0) {
             let growth = if state.heading.is_none() {
                 5.0
             } else {
                 resize(bend).clamp(0.7, if troubled { 1.2 } else { 5.0 })
             };
-            let short = self.journey.curve.length(stride.chord) < SHORT;
+            let most_growth = resize(point.observation.bend).max(0.7);
+            let short = self.journey.curve.length(stride.chord) < SHORT && most_growth > 5.0;
+            let growth = growth.min(most_growth);
             Mode::Dissipating(Dissipating {
                 ratio: growth.min(self.longest_ratio(stride.chord, point.trial.evaluation.response)),
                 heading: Some(stride.chord),

@@ -90,7 +90,7 @@ impl Follower {
             }
             let chord = self.journey.curve.relative(point.trial.evaluation.response - self.journey.curve.end);
             let is_limp = chord.load.abs() < LIMP * chord.displacement.abs();
-            if is_limp && chord.displacement.abs() > FAR && !at_target {
+            if is_limp && chord.displacement.abs() > FAR && !at_target && !corrector.problem.is_timed() {
                 return Err(Stop::Collapsed);
             }
             // Any step meets a count of steps, so it is lengthened only on the way to an onset.
@@ -134,7 +134,8 @@ impl Follower {
     fn probe<P: Problem>(&self, corrector: &mut Corrector<P>) -> Result<Option<(Elastic, Point)>, Failure> {
         let feeler = self.feeler(corrector, PROBE_LENGTH)?;
         let size = feeler.squared_unknowns();
-        let weight = if size > 0.0 { feeler.load_factor.powi(2) / size } else { 0.0 };
+        let weight =
+            if size > 0.0 && !corrector.problem.is_timed() { feeler.load_factor.powi(2) / size } else { 0.0 };
         let constraint = self.arc_length(&feeler, weight);
         let trial = corrector.correct(feeler, &constraint, Method::Frozen)?;
         let point = corrector.observe(trial)?;
@@ -181,6 +182,7 @@ impl Follower {
         }
         let point = self.land(corrector, point, &constraint, Method::Frozen)?;
         let bend = self.journey.curve.bend(Some(state.stride.chord), point.trial.evaluation.response);
+        let bend = bend.max(point.observation.bend);
         Ok((point, bend))
     }
 }

@@ -25,6 +25,7 @@ pub(crate) const COLLAPSE: f64 = 0.01;
 /// A step in which the body becomes unstable has jumped off the path of an imperfect body, unless it is as short as this
 /// on the load curve. Then it has passed a limit point, or the bifurcation of a perfect body.
 const BIFURCATION: f64 = 1e-4;
+const MOST_RETREATS: usize = 8;
 
 /// How the path is parametrised.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -318,9 +319,19 @@ impl Follower {
     /// A short way along the unloading stiffness in the direction of loading, as a first guess of the path.
     fn feeler<P: Problem>(&self, corrector: &mut Corrector<P>, length: f64) -> Result<Increment, Failure> {
         let mut feeler = corrector.tangent(&Increment::of_load_factor(corrector.problem.size(), 1.0))?;
+        // The loads as they were given may be more than can be evaluated, such as a cooling past absolute zero.
+        let mut reach = |feeler: &mut Increment| {
+            for _ in 0..MOST_RETREATS {
+                match corrector.problem.evaluate(feeler, Linearisation::Frozen) {
+                    Err(Failure::Retry(_)) => *feeler = feeler.scaled(0.1),
+                    outcome => return outcome,
+                }
+            }
+            corrector.problem.evaluate(feeler, Linearisation::Frozen)
+        };
         // An unloaded body has no scale, so there the feeler merely ends up very short.
         for _ in 0..3 {
-            let reached = corrector.problem.evaluate(&feeler, Linearisation::Frozen)?.response;
+            let reached = reach(&mut feeler)?.response;
             let actual = self.journey.curve.reaching(reached).length(reached - self.journey.curve.end);
             if actual == 0.0 || (0.5..2.0).contains(&(actual / length)) {
                 break;

@@ -113,7 +113,7 @@ impl Problem for Bar {
     fn observe(&mut self) -> Result<Observation, Failure> {
         let (onset, gauge) =
             (self.trial.opening / self.trial.largest_opening, self.response(&self.trial).displacement);
-        Ok(Observation { onset, gauge, nucleation: 0.0 })
+        Ok(Observation { onset, gauge, ..Observation::default() })
     }
 
     fn commit(&mut self) {

@@ -7,6 +7,7 @@ mod crack;
 mod interface;
 mod linear_jump;
 mod link;
+mod plastic_bar;
 mod point_cracks;
 mod pressure;
 mod solid;

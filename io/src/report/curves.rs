@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::Serialize;
-use snapback_model::Step;
+use snapback_model::{Heat, Step};
 
 use super::misfit::{Misfit, misfits, share_inside};
 use super::{clipped, spread};
@@ -133,7 +133,12 @@ fn imbalance_share(history: &StoredHistory) -> f64 {
         (0..history.rows()).map(|row| term(row).abs()).max_by(f64::total_cmp).unwrap_or(0.0)
     };
     let imbalance = largest(&|row| work[row] - stored[row] - kinetic[row] - dissipated[row]);
-    if imbalance == 0.0 { 0.0 } else { imbalance / largest(&|row| work[row]) }
+    let stored_heat = history.columns.get("stored_heat").map_or(0.0, |heat| largest(&|row| heat[row]));
+    if imbalance == 0.0 {
+        0.0
+    } else {
+        imbalance / largest(&|row| work[row]).max(Heat::LEAST_WORK * stored_heat)
+    }
 }
 
 /// About `most` rows that trace curves of one length: the ends of equal stretches, and the extremes of each.

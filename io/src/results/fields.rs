@@ -211,6 +211,9 @@ fn append_body(series: &mut Series, time: f64, fields: &Fields, can_crack: bool)
     if !fields.velocity.is_empty() {
         on_points.push(Field::vectors("velocity", &fields.velocity));
     }
+    if !fields.temperature.is_empty() {
+        on_points.push(Field::scalars("temperature", &fields.temperature));
+    }
     series.append(time, &on_points, &on_cells)
 }
 

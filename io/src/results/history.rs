@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use snapback_model::stability::{Branch, Sample};
-use snapback_model::{Energy, Model, Step};
+use snapback_model::{Energy, Heat, Model, Step};
 
 use crate::WriteError;
 
@@ -83,13 +83,19 @@ impl History {
             self.steps.iter().map(|step| term(&step.energy).abs()).max_by(f64::total_cmp).unwrap_or(0.0)
         };
         let imbalance = largest(Energy::imbalance);
-        if imbalance == 0.0 { 0.0 } else { imbalance / largest(|energy| energy.external_work) }
+        let least_work = Heat::LEAST_WORK * largest(|energy| energy.heat.unwrap_or_default().stored);
+        if imbalance == 0.0 {
+            0.0
+        } else {
+            imbalance / largest(|energy| energy.external_work).max(least_work)
+        }
     }
 }
 
 pub(crate) fn history_columns(model: &Model) -> Vec<&str> {
     let damped = Vec::from_iter(model.has_motion().then_some(Step::DAMPED_COLUMN));
-    [&Step::LEADING_COLUMNS[..], &model.monitor_names(), &Step::TRAILING_COLUMNS, &damped].concat()
+    let heat = if model.has_heat() { &Heat::COLUMNS[..] } else { &[] };
+    [&Step::LEADING_COLUMNS[..], &model.monitor_names(), &Step::TRAILING_COLUMNS, heat, &damped].concat()
 }
 
 /// Its last value has a column only if a stage is in time.
@@ -104,8 +110,9 @@ fn row(step: &Step) -> impl Iterator<Item = f64> {
             energy.kinetic,
             energy.dissipated,
             step.iterations as f64,
-            energy.damped,
         ])
+        .chain(energy.heat.into_iter().flat_map(|heat| heat.row()))
+        .chain([energy.damped])
 }
 
 pub(super) struct HistoryFile {

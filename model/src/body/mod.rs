@@ -16,6 +16,7 @@ use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
 use crate::components::Blueprint;
 use crate::description::Dof;
 use crate::error::show_point;
+use crate::heat::Heating;
 use crate::network::Network;
 use crate::scatter::strength_factors;
 use crate::setup::constraints::Platen;
@@ -93,6 +94,8 @@ pub(crate) struct Body {
     pub cut_sides: Vec<Side>,
     /// Whether an interface is so stiff that round-off would spoil the body condensed onto it.
     pub has_rigid_interface: bool,
+    /// If it has a temperature.
+    pub heating: Option<Heating>,
     pub ties: Ties,
     pub platens: Vec<Platen>,
     /// The spare nodes of the gripped ends of bars, by the name of their set.
@@ -154,6 +157,7 @@ impl Body {
             idle: Vec::new(),
             cut_sides: Vec::new(),
             has_rigid_interface: false,
+            heating: None,
             ties: Ties::default(),
             platens: Vec::new(),
             bar_grips: BTreeMap::new(),

@@ -15,6 +15,7 @@ mod late_solids;
 mod law_solids;
 mod linear_jump;
 mod measures;
+mod plastic_bars;
 mod point_cracks;
 mod truss;
 
@@ -26,6 +27,7 @@ use snapback_solver_core::Archive;
 
 use crate::body::Body;
 use crate::crack_path::Piece;
+use crate::heat::Warmth;
 use crate::results::{CrackFacet, Fields};
 use crate::setup::loads::Grips;
 pub(crate) use band::{BandLaw, Bands};
@@ -35,6 +37,7 @@ pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;
 pub(crate) use law_solids::LawSolids;
 pub(crate) use linear_jump::{JumpRules, LinearJumps, Paths};
+pub(crate) use plastic_bars::{Member, PlasticBars};
 pub(crate) use point_cracks::{POINT_CRACK_SHAPES, PointCrackCells};
 pub(crate) use truss::Truss;
 
@@ -58,6 +61,11 @@ pub(crate) trait Blueprint: Send + Sync {
 
     /// Whether its tangent always is.
     fn is_symmetric(&self) -> bool;
+
+    /// Whether a collapse of the body is a normal end of the run, whatever end its stage has.
+    fn ends_at_collapse(&self) -> bool {
+        false
+    }
 
     /// Whether it can fail tooth by tooth, in a sequentially linear stage.
     fn has_teeth(&self) -> bool {
@@ -125,6 +133,32 @@ pub(crate) trait Component: Send + Sync {
 
     /// The time from the committed state to the trial states that follow. It is 0 in a stage with no `duration`.
     fn pass_time(&mut self, _elapsed: f64) {}
+
+    /// The change of the load factor over that time, for a component that has loads of its own.
+    fn change_load(&mut self, _change: f64) {}
+
+    /// Visits the derivative of [`Self::force_changes`] by the load factor, at fixed displacements.
+    fn load_rates(&self, _visit: &mut dyn FnMut(usize, f64)) {}
+
+    /// The same of [`Self::step_dissipation`].
+    fn dissipation_load_rate(&self) -> f64 {
+        0.0
+    }
+
+    /// The `bend` and the `overrun` of the trial state's [`snapback_continuation::Observation`].
+    fn judge_step(&self) -> [f64; 2] {
+        [0.0; 2]
+    }
+
+    /// Its temperatures, if it has any.
+    fn warmth(&self) -> Option<Warmth<'_>> {
+        None
+    }
+
+    /// If it has: a measure of the trial state's forces, as an energy.
+    fn strain_energy(&self) -> f64 {
+        0.0
+    }
 
     /// Makes these displacements, which need only be right at the active nodes, the trial state.
     fn evaluate(&mut self, displacements: &[f64], update: Update) -> Result<(), Failure>;

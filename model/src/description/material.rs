@@ -31,6 +31,8 @@ pub(crate) struct Material {
     pub yield_stress: Option<f64>,
     /// For the law "elastic-plastic": the rise of the yield stress per plastic strain. Default: 0.
     pub hardening: Option<f64>,
+    /// For bars with logarithmic strain: gives them a temperature. Needs `density`.
+    pub thermal: Option<super::Thermal>,
     /// For cohesive interfaces: the strength in tension, above 0.
     pub strength: Option<f64>,
     /// For cohesive interfaces: the energy per area that opening takes, above 0.
@@ -65,7 +67,7 @@ pub(crate) enum BulkLaw {
     TransverselyIsotropic,
     /// Isotropic, with a stiffness that decays as the positive principal strains grow.
     IsotropicDamage,
-    /// For bars inside solids: plastic, with linear kinematic hardening.
+    /// For bars: plastic, with linear hardening, which is kinematic inside a solid and isotropic in a truss.
     ElasticPlastic,
     /// For interfaces: elastic up to the strength, then mixed-mode damage along the curve `softening`.
     Cohesive,

@@ -4,6 +4,7 @@ mod band;
 mod bar;
 mod constraint;
 mod crack;
+mod heat;
 mod material;
 mod monitor;
 mod motion;
@@ -20,6 +21,7 @@ pub(crate) use self::band::*;
 pub(crate) use self::bar::*;
 pub(crate) use self::constraint::*;
 pub(crate) use self::crack::*;
+pub(crate) use self::heat::*;
 pub(crate) use self::material::*;
 pub(crate) use self::monitor::*;
 pub(crate) use self::motion::*;
@@ -50,6 +52,9 @@ pub struct Description {
     /// Ties and rigid platens.
     #[serde(default)]
     pub(crate) constraints: Vec<Constraint>,
+    /// The temperature of bars whose materials have `thermal`.
+    #[serde(default)]
+    pub(crate) heat: Heat,
     /// Columns of the history by name. `force` and `displacement` make the load curve.
     #[serde(default)]
     pub(crate) monitors: IndexMap<String, Monitor>,

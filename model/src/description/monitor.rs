@@ -10,7 +10,7 @@ use super::Dof;
 pub(crate) struct Monitor {
     /// A set.
     pub on: Option<String>,
-    /// An unknown or a velocity: its mean over the set's nodes.
+    /// An unknown, a velocity or the temperature: its mean over the set's nodes.
     pub value: Option<NodalValue>,
     /// An unknown: the sum of the forces applied to the body at the set's nodes.
     pub reaction: Option<Dof>,
@@ -24,7 +24,7 @@ pub(crate) struct Monitor {
     pub scale: Option<f64>,
 }
 
-/// An unknown or its velocity.
+/// An unknown, its velocity, or the temperature.
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum NodalValue {
@@ -37,6 +37,7 @@ pub(crate) enum NodalValue {
     Vx,
     Vy,
     Vz,
+    Temperature,
 }
 
 /// What a monitor reads off the crack that starts at a point.

@@ -164,6 +164,10 @@ pub(crate) struct Load {
     pub traction: Option<Vec<f64>>,
     /// A vector of acceleration on the set's cells, whose material needs a `density`.
     pub gravity: Option<Vec<f64>>,
+    /// The temperature, in kelvin, that every node reaches at a load factor of 1.
+    pub temperature: Option<f64>,
+    /// The total heat per time that the set is given.
+    pub heat: Option<f64>,
     /// In time: the factor on the load, as `[[time, factor], ...]` or as the name of a CSV file.
     // The reader of the file puts the table in place of a name.
     #[schemars(extend("type" = ["array", "string"]))]
@@ -182,6 +186,10 @@ pub(crate) struct Hydrostatic {
 }
 
 impl Load {
+    pub fn is_thermal(&self) -> bool {
+        self.temperature.is_some() || self.heat.is_some()
+    }
+
     pub fn motion(&self, dof: Dof) -> Option<f64> {
         [self.ux, self.uy, self.uz, self.rx, self.ry, self.rz][dof as usize]
     }

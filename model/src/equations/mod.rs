@@ -17,7 +17,7 @@ use crate::components::{Component, VisitMatrix};
 use crate::cracks::Cracks;
 use crate::pressures::Pressures;
 use crate::stiffness::first_elements;
-pub(crate) use drive::Drive;
+pub(crate) use drive::{Drive, dot};
 pub(crate) use intact::Elastic;
 pub(crate) use whole::Whole;
 pub(crate) use zone::Zone;

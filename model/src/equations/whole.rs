@@ -77,6 +77,10 @@ impl Whole {
         });
         drive.loaded.iter().for_each(|&unknown| column[unknown] -= drive.loading.forces[unknown]);
         terms.pressures.column_changes(|unknown, rate| column[unknown] += rate);
+        let mut add = |unknown: usize, rate: f64| column[unknown] += rate;
+        for component in terms.components {
+            component.load_rates(&mut |unknown, rate| body.ties.hand_on(unknown, rate, &mut add));
+        }
         drive.held.iter().for_each(|held| column[held.unknown] = 0.0);
         matrices
     }

@@ -61,6 +61,7 @@ impl Joints<'_> {
             displacement,
             rotation,
             velocity: Vec::new(),
+            temperature: Vec::new(),
             stress,
             crack_opening,
             dissipation,

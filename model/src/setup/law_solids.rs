@@ -29,6 +29,10 @@ pub(super) fn has_law(
     let (name, has_fibres) = (&given.material, material.law == BulkLaw::TransverselyIsotropic);
     let refuse = |at: &str, message: &str| Err(key.at(at).error(message));
     let is_turning = is_turning(given, material.law);
+    let is_plastic_bar = given.element == Element::Bar && material.law == BulkLaw::ElasticPlastic;
+    if is_plastic_bar {
+        return Ok(false);
+    }
     if given.element != Element::Solid && material.law != BulkLaw::Elastic {
         return refuse(
             "material",

@@ -2,6 +2,7 @@
 
 use snapback_materials::tensor::Vector;
 
+use super::heat::NO_TEMPERATURE;
 use super::regions::{Region, Regions};
 use super::{hydrostatic, vector};
 use crate::body::{Body, Share, Side};
@@ -30,6 +31,8 @@ pub(crate) struct Loading {
     pub grips: Grips,
     /// Whether weight acts where a lumped mass is, so that a free body falls without straining.
     pub is_lumped: bool,
+    /// Whether it has no force or motion, so that its load factor only drives heat.
+    pub is_timed: bool,
     /// The unknowns and weights of the monitor that the stage takes equal steps of, if it does.
     pub steered: Vec<(usize, f64)>,
     /// The faces whose pressure follows them, with that pressure. `forces` has it as on the undeformed body.
@@ -101,7 +104,9 @@ impl Loading {
         body.ties.fold_forces(&mut loading.forces);
         let pushes =
             loading.forces.iter().zip(&loading.grips.held).any(|(&force, &held)| force != 0.0 && !held);
-        if loading.motions.is_empty() && !pushes {
+        loading.is_timed = loading.motions.is_empty() && !pushes;
+        let only_heats = body.heating.is_some() && (loads.is_empty() || loads.iter().any(Load::is_thermal));
+        if loading.is_timed && !only_heats {
             return Err(key.error(
                 "these loads move nothing: they are zero, or act only on unknowns that a support or an \
                  earlier stage holds; give the stage a load",
@@ -117,6 +122,7 @@ impl Loading {
             motions: Vec::new(),
             grips,
             is_lumped: false,
+            is_timed: false,
             steered: Vec::new(),
             following: Vec::new(),
         }
@@ -141,7 +147,12 @@ impl Loading {
             Dof::ALL.iter().any(|&dof| load.prescribed(dof).is_some() || load.force(dof).is_some());
         let grips_body =
             is_nodal || load.pressure.is_some() || load.hydrostatic.is_some() || load.traction.is_some();
-        if !grips_body && load.gravity.is_none() {
+        if load.is_thermal() && body.heating.is_none() {
+            return Err(key
+                .at(if load.heat.is_some() { "heat" } else { "temperature" })
+                .error(NO_TEMPERATURE));
+        }
+        if !grips_body && load.gravity.is_none() && !load.is_thermal() {
             return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `hydrostatic`, `traction` or `gravity`"));
         }
         let Some(name) = load.on.as_deref().or((!grips_body).then_some("all")) else {

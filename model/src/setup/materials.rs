@@ -47,9 +47,10 @@ pub(super) fn cell_materials(description: &Description) -> Result<IndexMap<&str,
         check_keys(&Key::new("materials").at(name), given)?;
         if given.law.is_of_interfaces() {
             check_material(name, given)?;
-        } else if given.yield_stress.is_some() {
-            super::bars::steel(given).map_err(at(&Key::new("materials").at(name)))?;
         } else {
+            if given.yield_stress.is_some() {
+                super::bars::steel(given).map_err(at(&Key::new("materials").at(name)))?;
+            }
             materials.insert(name.as_str(), Material::new(name, given)?);
         }
     }

@@ -7,6 +7,7 @@ pub(crate) mod components;
 pub(crate) mod constraints;
 mod course;
 mod fibres;
+mod heat;
 mod hydrostatic;
 pub(crate) mod interfaces;
 mod kinds;
@@ -26,7 +27,7 @@ mod softening;
 pub(crate) mod stability;
 pub(crate) mod stages;
 mod teeth;
-mod truss;
+pub(crate) mod truss;
 
 use snapback_materials::tensor::Vector;
 

@@ -1,11 +1,13 @@
 //! The quantities that the history records.
 
+use super::heat::NO_TEMPERATURE;
 use super::regions::Regions;
 use super::vector;
 use crate::body::Body;
 use crate::crack_path::{Breakage, Origin};
-use crate::description::{self, CrackMeasure};
+use crate::description::{self, CrackMeasure, NodalValue};
 use crate::error::{InputError, Key};
+use crate::heat::Heat;
 use crate::results::Step;
 
 /// A point is outside the body by this share of its extent, or else by round-off.
@@ -33,6 +35,8 @@ enum Source {
     Displacements,
     Velocities,
     Forces,
+    /// Its unknowns are nodes.
+    Temperatures,
     Crack(Origin, CrackMeasure),
 }
 
@@ -41,7 +45,7 @@ impl Monitor {
         let key = Key::new("monitors").at(name);
         let taken =
             [&Step::LEADING_COLUMNS[..], &Step::TRAILING_COLUMNS, &[Step::DAMPED_COLUMN, ""]].concat();
-        if taken.contains(&name) {
+        if taken.contains(&name) || regions.body.heating.is_some() && Heat::COLUMNS.contains(&name) {
             return Err(key.error(format!(
                 "`{name}` cannot name a monitor's column in the history; choose another name"
             )));
@@ -50,6 +54,12 @@ impl Monitor {
             Ok(Self { name: name.to_owned(), source, scale: given.scale.unwrap_or(1.0), on, minus })
         };
         let (source, dof, dof_key) = match (given.value, given.reaction, given.crack) {
+            (Some(NodalValue::Temperature), None, None) if regions.body.heating.is_none() => {
+                return Err(key.at("value").error(NO_TEMPERATURE));
+            }
+            (Some(value @ NodalValue::Temperature), None, None) => {
+                (Source::Temperatures, value.dof(), "value")
+            }
             (Some(value), None, None) if value.is_velocity() => (Source::Velocities, value.dof(), "value"),
             (Some(value), None, None) => (Source::Displacements, value.dof(), "value"),
             (None, Some(dof), None) => (Source::Forces, dof, "reaction"),
@@ -72,6 +82,12 @@ impl Monitor {
         }
         let reading = |set_key: &str, set: &str| -> Result<Reading, InputError> {
             let region = regions.get(&key.at(set_key), set)?;
+            if source == Source::Temperatures {
+                return Ok(Reading {
+                    unknowns: region.nodes.iter().map(|&node| node as usize).collect(),
+                    factor: 1.0,
+                });
+            }
             let (unknowns, unit) = region.unknowns(&key.at(dof_key), regions.body, dof, written)?;
             Ok(Reading { unknowns, factor: if source == Source::Forces { unit } else { 1.0 / unit } })
         };
@@ -91,6 +107,14 @@ impl Monitor {
         self.source == Source::Velocities
     }
 
+    pub fn watches_temperature(&self) -> bool {
+        self.source == Source::Temperatures
+    }
+
+    pub fn read_temperature(&self, temperatures: &[f64]) -> f64 {
+        self.combine(temperatures)
+    }
+
     /// Its derivative by each unknown, if it reads displacements.
     pub fn weights(&self) -> Option<Vec<(usize, f64)>> {
         let of = |Reading { unknowns, factor }: &Reading, sign: f64| -> Vec<(usize, f64)> {
@@ -107,7 +131,7 @@ impl Monitor {
         match self.source {
             Source::Displacements => self.combine(displacements),
             Source::Forces => self.combine(forces),
-            Source::Velocities | Source::Crack(..) => 0.0,
+            Source::Velocities | Source::Temperatures | Source::Crack(..) => 0.0,
         }
     }
 

@@ -105,7 +105,7 @@ pub(crate) fn build_body(
     body.cut_sides = cut_sides(&body, cuts);
     check_cells(&body)?;
     if body.is_frame() && is_truss(description) {
-        add_truss(&mut body, description)?;
+        add_truss((mesh, sets), &mut body, description)?;
         return Ok(body);
     }
     if first != Element::Solid {

@@ -89,6 +89,9 @@ pub(crate) fn build_stages(
             &supports.held,
             Loading::none(index, grips),
         )?;
+        if loading.is_timed {
+            super::heat::check_timed(&key, given)?;
+        }
         let (goal, gauge) = match &given.until {
             Some(until) => goal(&key.at("until"), until, monitors, can_crack)?,
             None => (Goal::LoadFactor(1.0), None),

@@ -46,6 +46,7 @@ impl State<'_> {
             displacement: (0..model.mesh().points().len() as u32).into_par_iter().map(moved).collect(),
             rotation: Vec::new(),
             velocity: Vec::new(),
+            temperature: Vec::new(),
             stress,
             crack_opening: of_cracks(|cut| cut.committed.crack.jump[0]),
             dissipation: of_cracks(CutCell::dissipation),

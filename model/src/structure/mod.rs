@@ -4,6 +4,7 @@ mod fields;
 mod moving;
 mod problem;
 mod tracing;
+mod warmth;
 mod watched;
 
 use std::io;
@@ -16,7 +17,7 @@ use snapback_solver_core::{
 
 use crate::components::Component;
 use crate::cracks::{Cracks, Front, Starts};
-use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone};
+use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone, dot};
 use crate::error::{InputError, RunError};
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
@@ -94,11 +95,11 @@ impl<'m> State<'m> {
             starts: Starts::new(body),
             stresses: Stresses::new(body),
             committed: NodalState { displacements: zeros(), forces: zeros() },
-            ledger: Ledger::default(),
+            ledger: body.heating.as_ref().map_or_else(Ledger::default, Ledger::with_heat),
             trial: Motion { displacements: zeros(), load_factor: 0.0 },
             trial_forces: zeros(),
             survey: None,
-            force_scale: 0.0,
+            force_scale: body.heating.as_ref().map_or(0.0, |heating| heating.least_force),
             stiffness_scale: 0.0,
             mistake: None,
         }
@@ -221,6 +222,12 @@ impl<'m> Structure<'m> {
         (self.stage, self.drive, self.load_factor) = (stage, drive, 0.0);
         self.keep_extra_loads();
         Ok(())
+    }
+
+    /// The committed force in the direction of the stage's loading.
+    pub fn load(&self) -> f64 {
+        let reaction = dot(&self.drive.motion, &self.state.committed.forces);
+        self.drive.response(self.load_factor, reaction).load * self.drive.force_per_load
     }
 
     /// Goes over to the equations of the whole body if the last step overran the zone, and tells whether it did.

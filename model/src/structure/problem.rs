@@ -42,7 +42,7 @@ impl Problem for Structure<'_> {
     }
 
     fn displacement_gradient(&self) -> Increment {
-        if self.drive.moves() {
+        if self.drive.moves() || self.is_timed() {
             return Increment::of_load_factor(self.size(), 1.0);
         }
         self.equations.displacement_gradient(self.state.terms(&self.drive))
@@ -57,7 +57,15 @@ impl Problem for Structure<'_> {
             .iter()
             .for_each(|cut| cut.work_gradient(&self.state.model.body, &mut add));
         self.state.components.iter().for_each(|component| component.dissipation_gradient(&mut add));
+        self.state
+            .components
+            .iter()
+            .for_each(|component| gradient.load_factor += component.dissipation_load_rate());
         gradient
+    }
+
+    fn is_timed(&self) -> bool {
+        self.stage.loading.is_timed
     }
 
     fn may_buckle(&self) -> bool {
@@ -81,12 +89,14 @@ impl Problem for Structure<'_> {
     }
 
     fn least_scale(&self) -> Response {
-        self.state.ledger.least_scale(self.scales.slope)
+        self.least_timed_scale().unwrap_or_else(|| self.state.ledger.least_scale(self.scales.slope))
     }
 
     fn observe(&mut self) -> Result<Observation, Failure> {
         self.state.refuse_brittle_cells()?;
         self.recover();
+        let gauge =
+            self.stage.gauge.map_or(0.0, |index| self.state.read_trial(&self.state.model.monitors[index]));
         let State {
             model,
             profile,
@@ -101,8 +111,6 @@ impl Problem for Structure<'_> {
             ..
         } = &mut self.state;
         let (body, displacements) = (&model.body, trial.displacements.as_slice());
-        let gauge =
-            self.stage.gauge.map_or(0.0, |index| model.monitors[index].read(displacements, trial_forces));
         let survey =
             survey.insert(profile.time(Phase::Assembly, || Survey::new(body, cracks, displacements)));
         profile.time(Phase::Tracking, || {
@@ -114,12 +122,15 @@ impl Problem for Structure<'_> {
             stresses.work_out(body, cracks, displacements);
             let opening = cracks.cells.iter().map(|cut| cut.trial.utilisation()).fold(0.0, f64::max);
             let mut onset = nucleation.max(opening).max(front.onset(body, cracks, stresses, displacements));
+            let (mut bend, mut overrun) = (0.0_f64, 0.0_f64);
             for component in components {
+                let [own_bend, own_overrun] = component.judge_step();
+                (bend, overrun) = (bend.max(own_bend), overrun.max(own_overrun));
                 let demand =
                     component.observe(View { grips: scene.grips, displacements, forces: trial_forces })?;
                 (onset, nucleation) = (onset.max(demand.onset), nucleation.max(demand.nucleation));
             }
-            Ok(Observation { onset, nucleation, gauge })
+            Ok(Observation { onset, nucleation, gauge, bend, overrun })
         })
     }
 
@@ -176,6 +187,7 @@ impl Problem for Structure<'_> {
         self.load_factor = trial.load_factor;
         *force_scale = force_scale.max(norm(self.drive.loaded.iter().map(|&unknown| trial_forces[unknown])));
 
+        self.state.ledger.energy.external_work += self.state.book_heat();
         self.state.pressures.commit();
         self.keep_extra_loads();
 
@@ -231,6 +243,9 @@ impl Structure<'_> {
         increment: &Increment,
         linearisation: Linearisation,
     ) -> Result<Evaluation, Failure> {
+        if self.is_timed() && increment.load_factor < 0.0 {
+            return Err(Failure::Retry("time would have to run backwards".to_owned()));
+        }
         self.apply_extra_loads(increment.unknowns.get(self.size()..).unwrap_or_default());
         let State { model, cracks, components, pressures, stresses, survey, committed, trial, .. } =
             &mut self.state;
@@ -254,6 +269,7 @@ impl Structure<'_> {
             .map_err(|error| Failure::Retry(error.to_string()))?;
         for component in components.iter_mut() {
             component.pass_time(self.stage.duration.unwrap_or(0.0) * increment.load_factor.abs());
+            component.change_load(increment.load_factor);
             component.evaluate(&trial.displacements, update)?;
         }
 
@@ -269,7 +285,7 @@ impl Structure<'_> {
             error: norm(self.residual.iter().copied()) / (TOLERANCE * forces + noise).max(f64::MIN_POSITIVE),
             dissipation: (state.components.iter())
                 .fold(state.cracks.step_dissipation(), |sum, component| sum + component.step_dissipation()),
-            response: self.drive.response(load_factor, conjugate),
+            response: self.timed_response().unwrap_or_else(|| self.drive.response(load_factor, conjugate)),
         })
     }
 

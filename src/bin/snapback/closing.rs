@@ -34,6 +34,8 @@ pub fn summary(outcome: &Outcome) -> String {
     ]);
     rows.extend(stability(&summary.stability).map(|found| ("Stability", found)));
     rows.extend(summary.peak_memory_bytes.map(|peak| ("Memory", bytes(peak))));
+    let collapses = summary.events.iter().filter(|event| event.kind == "collapse");
+    rows.extend(collapses.map(|collapse| ("Collapse", collapse.message.clone())));
     let warnings = summary.events.iter().filter(|event| event.kind == "warning");
     rows.extend(warnings.map(|warning| ("Warning", warning.message.clone())));
     let cracks = if summary.cracks > 0 { format!(" and {}", ResultsFolder::CRACKS) } else { String::new() };

@@ -52,10 +52,11 @@ pub(crate) fn check_parts(mesh: &Mesh, description: &Description) -> Result<(), 
                 .error(format!("`{name}` applies to a bar only inside a solid; remove it")));
         }
         if description.materials.get(&part.material).is_some_and(|given| given.law == BulkLaw::ElasticPlastic)
+            && !(part.element == Element::Bar && part.strain == Some(Strain::Logarithmic))
         {
             return Err(key
                 .at("material")
-                .error("only a bar inside a solid can be \"elastic-plastic\"; name another material"));
+                .error("only a bar inside a solid, or one with strain = \"logarithmic\", can be \"elastic-plastic\"; name another material"));
         }
     }
     Ok(())
@@ -123,6 +124,11 @@ fn laws(key: &Key, given: &Part, description: &Description) -> Result<Bars, Inpu
         return Err(key
             .at("material")
             .error(r#"a bar inside a solid is "elastic" or "elastic-plastic", with no `crack`; name such a material"#));
+    }
+    if material.law == BulkLaw::ElasticPlastic && material.density.is_some() {
+        return Err(material_key
+            .at("density")
+            .error("a bar inside a solid has no weight of its own; remove this"));
     }
     let area = given.area.ok_or_else(|| key.at("area").error("a bar needs its `area`"))?;
     let area = positive("area", area).map_err(at(key))?;
