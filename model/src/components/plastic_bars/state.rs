@@ -80,9 +80,24 @@ impl<'m> Bars<'m> {
         self.progress[index][0] >= 1.0 - AT_STRENGTH
     }
 
-    /// While a jump grows it steers alone. Bars in a row with it could meet any target by hardening instead.
-    fn is_steered_by_jumps(&self) -> bool {
-        self.is_opening || self.may_localise.contains(&true)
+    fn has_new_jump(&self) -> bool {
+        self.may_localise.contains(&true)
+    }
+
+    /// Given a bar's index with its yielding and its opening per area, what it adds to the dissipation that steers.
+    ///
+    /// The newest kind steers alone: a jump that starts, then those that grow, then plastic flow. What is older may have
+    /// to unload, and could otherwise meet any target by loading on.
+    fn steering(&self) -> impl Fn(usize, f64, f64) -> f64 {
+        let has_new_jump = self.has_new_jump();
+        move |index, yielding, opening| {
+            self.blueprint.bars[index].shape.area
+                * match (has_new_jump, self.is_opening) {
+                    (true, _) => f64::from(self.may_localise[index]) * opening,
+                    (false, true) => opening,
+                    (false, false) => yielding + opening,
+                }
+        }
     }
 
     /// Gives leave to the most loaded of the whole bars that qualify, if it is loaded this far.
@@ -174,26 +189,22 @@ impl Component for Bars<'_> {
     }
 
     fn step_dissipation(&self) -> f64 {
-        let plastic = f64::from(!self.is_steered_by_jumps());
-        self.bars().fold(0.0, |sum, (bar, trial)| {
-            sum + bar.shape.area * (plastic * trial.axial.yielding[0] + trial.axial.opening[0])
-        })
+        let (steering, trials) = (self.steering(), self.trial.iter().map(|trial| &trial.axial).enumerate());
+        trials.fold(0.0, |sum, (index, axial)| sum + steering(index, axial.yielding[0], axial.opening[0]))
     }
 
     fn dissipation_gradient(&self, visit: &mut dyn FnMut(usize, f64)) {
-        let plastic = f64::from(!self.is_steered_by_jumps());
-        for (bar, trial) in self.bars() {
-            let rate = bar.shape.area * (plastic * trial.axial.yielding[1] + trial.axial.opening[1]);
+        let steering = self.steering();
+        for (index, (bar, trial)) in self.bars().enumerate() {
+            let rate = steering(index, trial.axial.yielding[1], trial.axial.opening[1]);
             bar.visit_pair(self.body, &(rate * trial.direction), visit);
         }
     }
 
     fn dissipation_load_rate(&self) -> f64 {
-        let plastic = f64::from(!self.is_steered_by_jumps());
-        let rates = self.blueprint.bars.iter().zip(self.field.iter().flat_map(|field| &field.rates));
-        rates.fold(0.0, |sum, (bar, [_, yielding, opening])| {
-            sum + bar.shape.area * (plastic * yielding + opening)
-        })
+        let (steering, rates) =
+            (self.steering(), self.field.iter().flat_map(|field| &field.rates).enumerate());
+        rates.fold(0.0, |sum, (index, &[_, yielding, opening])| sum + steering(index, yielding, opening))
     }
 
     fn may_grow(&self) -> bool {
@@ -209,7 +220,7 @@ impl Component for Bars<'_> {
     }
 
     fn nucleate(&mut self, _: View) -> Result<bool, Failure> {
-        Ok(!self.is_steered_by_jumps() && self.localise(1.0 - AT_STRENGTH, |_, _| true))
+        Ok(!self.is_opening && !self.has_new_jump() && self.localise(1.0 - AT_STRENGTH, |_, _| true))
     }
 
     fn observe(&mut self, _: View) -> Result<Demand, Failure> {
