@@ -1,6 +1,6 @@
 //! The fracture examples meet their expected values, on their own meshes and on others.
 
-use crate::sandbox::{Sandbox, assert_says};
+use crate::sandbox::{Sandbox, assert_near, assert_says};
 
 #[test]
 fn every_example_meets_its_expected_values() {
@@ -112,5 +112,19 @@ fn a_curved_crack_in_a_tough_beam_ends_as_a_hinge() {
         // No crack from the notch to the load is twice as long as the beam is deep.
         assert!(sandbox.last("external_work") < 0.3 * 200.0, "seed {seed} has locked");
         assert!(sandbox.summary()["energy"]["imbalance_share"].as_f64() < Some(0.03), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_bar_that_a_crack_does_not_reach_does_not_steer_it() {
+    let sandbox = Sandbox::with_model(TOUGH_BEAM);
+    let parts = "parts=[{ on = 'all', element = 'solid', material = 'concrete', plane = 'stress' }, \
+                 { element = 'bar', material = 'steel', through = [[3, 90], [12, 90]], area = 0.01 }]";
+    for seed in 1..=2 {
+        let seed = format!("mesh.voronoi.seed={seed}");
+        sandbox.solve(&[&seed]);
+        let plain = sandbox.last("external_work");
+        sandbox.solve(&[&seed, parts, "materials.steel={ law = 'elastic', young = 200000, poisson = 0.3 }"]);
+        assert_near(sandbox.last("external_work"), plain, 0.005);
     }
 }

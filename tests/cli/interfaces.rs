@@ -206,7 +206,7 @@ fn a_notched_beam_has_the_peak_of_an_independent_model() {
                  { on = 'all', element = 'solid', material = 'concrete', plane = 'stress', thickness = 50 }]";
     let joint = "materials.joint={ law = 'cohesive', softening = 'exponential', strength = 3.33, fracture_energy = 0.11 }";
     let whole = "materials.concrete={ law = 'elastic', young = 30000, poisson = 0.2 }";
-    // Without `whole`, the cells beside the interface crack too.
+    // Without `whole`, the cells beside the interface crack too, but only after the peak.
     for more in [&[][..], &[whole], &[whole, "materials.joint.normal_stiffness=1e9"]] {
         sandbox.solve(&[&[parts, joint], more].concat());
         assert_near(peak(&sandbox), 737.0, 0.02);
@@ -216,6 +216,12 @@ fn a_notched_beam_has_the_peak_of_an_independent_model() {
             0.01,
         );
         assert_eq!(sandbox.summary()["cracks"] == 1, !more.is_empty());
+        let (summary, forces) = (sandbox.summary(), sandbox.column("force"));
+        let top = forces.iter().position(|&force| force == peak(&sandbox)).unwrap() as u64;
+        for event in summary["events"].as_array().unwrap() {
+            let is_crack = event["message"].as_str().unwrap().contains("opened in cell");
+            assert!(!is_crack || event["step"].as_u64() > Some(top), "{event}");
+        }
     }
 }
 

@@ -4,7 +4,7 @@ mod part;
 mod sides;
 mod ties;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -101,6 +101,8 @@ pub(crate) struct Body {
     /// The spare nodes of the gripped ends of bars, by the name of their set.
     pub bar_grips: BTreeMap<String, Vec<u32>>,
     pub bar_piece_count: usize,
+    /// The nodes of the cells that bars lie in.
+    pub bar_hosts: BTreeSet<u32>,
     node_from_user: Vec<u32>,
     cell_from_user: Vec<u32>,
 }
@@ -162,6 +164,7 @@ impl Body {
             platens: Vec::new(),
             bar_grips: BTreeMap::new(),
             bar_piece_count: 0,
+            bar_hosts: BTreeSet::new(),
             volumes: cell_order.par_iter().enumerate().map(volume).collect(),
             adjacency: Adjacency::new(&mesh, &(0..cells.len() as u32).collect::<Vec<_>>()),
             dimension,

@@ -4,6 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use snapback_continuation::{Failure, Measure};
 use snapback_materials::Update;
+use snapback_materials::tensor::Vector;
 
 use super::group::Group;
 use super::{Blueprint, Component};
@@ -63,6 +64,11 @@ pub(crate) trait Family: Send + Sync + 'static {
         update: Update,
         answer: &mut Answer<Self::State>,
     ) -> Result<(), Failure>;
+
+    /// The middle of an element that is a piece of a surface between cells.
+    fn middle_of_surface(&self, _body: &Body, _element: usize) -> Option<Vector> {
+        None
+    }
 
     /// See [`Blueprint::has_points`].
     fn has_points(&self) -> bool {

@@ -17,6 +17,8 @@ use crate::results::CrackFacet;
 
 /// The share of its limit at which an element wakes, so that most are awake a step before they are needed.
 const WAKING: f64 = 0.8;
+/// The damage from which an element is no more than a free face.
+const SPENT: f64 = 0.9;
 /// Fewer elements than this are not worth another thread.
 const PARALLEL_ELEMENTS: usize = 32;
 
@@ -248,6 +250,14 @@ impl<F: Family> Component for Group<'_, F> {
             }
         }
         Ok(true)
+    }
+
+    fn visit_softening(&self, visit: &mut dyn FnMut(Vector)) {
+        let softening = self
+            .awake
+            .iter()
+            .filter(|awake| awake.trial.utilisation >= WAKING && awake.committed_damage < SPENT);
+        softening.filter_map(|awake| self.family.middle_of_surface(self.body, awake.element)).for_each(visit);
     }
 
     fn observe(&mut self, view: View) -> Result<Demand, Failure> {

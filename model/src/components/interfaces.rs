@@ -46,6 +46,10 @@ impl Seam {
             corners: pairs,
         }
     }
+
+    fn middle(&self, body: &Body) -> Vector {
+        self.corners.iter().map(|pair| body.point(pair[0])).sum::<Vector>() / self.corners.len() as f64
+    }
 }
 
 impl<L: InterfaceLaw> Interfaces<L> {
@@ -82,9 +86,11 @@ impl<L: InterfaceLaw> Family for Interfaces<L> {
     }
 
     fn show(&self, body: &Body, element: usize) -> String {
-        let corners = &self.seams[element].corners;
-        let middle = corners.iter().map(|pair| body.point(pair[0])).sum::<Vector>() / corners.len() as f64;
-        format!("the interface `{}` at {}", self.set, body.show(&middle))
+        format!("the interface `{}` at {}", self.set, body.show(&self.seams[element].middle(body)))
+    }
+
+    fn middle_of_surface(&self, body: &Body, element: usize) -> Option<Vector> {
+        Some(self.seams[element].middle(body))
     }
 
     fn intact_stiffness(&self, body: &Body, element: usize, matrix: &mut [f64]) {

@@ -23,6 +23,7 @@ use std::io;
 
 use snapback_continuation::{Extrapolation, Failure, Measure};
 use snapback_materials::Update;
+use snapback_materials::tensor::Vector;
 use snapback_solver_core::Archive;
 
 use crate::body::Body;
@@ -204,6 +205,9 @@ pub(crate) trait Component: Send + Sync {
     fn nucleate(&mut self, _view: View) -> Result<bool, Failure> {
         Ok(false)
     }
+
+    /// Visits the middle of each piece of a surface between cells that is softening in the trial state, or about to.
+    fn visit_softening(&self, _visit: &mut dyn FnMut(Vector)) {}
 
     fn observe(&mut self, view: View) -> Result<Demand, Failure>;
 

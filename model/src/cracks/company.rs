@@ -40,6 +40,15 @@ pub(crate) fn crack_spacing(body: &Body, cell: u32, softening: &Softening) -> f6
     (CLEARANCE * local_size(body, cell)).max(CRACK_SPACING * length)
 }
 
+/// Whether one of these places is within the clearance of a cell.
+pub(super) fn is_beside(body: &Body, cell: u32, places: &[Vector]) -> bool {
+    if places.is_empty() {
+        return false;
+    }
+    let (middle, clearance) = (body.centroid(cell), CLEARANCE * local_size(body, cell));
+    places.iter().any(|place| (place - middle).norm() < clearance)
+}
+
 impl Cracks {
     /// Also tells whether a committed crack is among them. Only the cut cells that `count` do.
     pub(super) fn company(&self, body: &Body, cell: u32, counts: impl Fn(u32) -> bool) -> (Company, bool) {

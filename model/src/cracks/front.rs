@@ -121,7 +121,7 @@ impl Front {
                 return (demand >= 1.0 - ROUND_OFF).then_some((candidate, heading));
             }
             let admitted = demand >= 1.0 - ROUND_OFF || is_due(body, cracks, candidate);
-            let normal = admitted.then(|| self.steer(body, cracks, stresses, candidate.cell, &heading))?;
+            let normal = admitted.then(|| self.steer(body, cracks, stresses, candidate, &heading))?;
             Some((candidate, cracks.along_root(body, candidate.crack, candidate.cell, normal)))
         };
         let admitted: Vec<(Candidate, Vector)> =
@@ -184,7 +184,7 @@ impl Front {
         body: &Body,
         cracks: &Cracks,
         stresses: &Stresses,
-        cell: u32,
+        Candidate { cell, crack }: Candidate,
         heading: &Vector,
     ) -> Vector {
         let Some(law) = body.crack_law(cell) else { return *heading };
@@ -194,8 +194,8 @@ impl Front {
         let may_square = !touching.any(|&other| cracks.get(other).is_some_and(|cut| cut.cut.is_given));
         let strength = law.softening().strength();
         // Near the neutral axis of a beam there is little but shear, which would lay the crack flat. But in 3D a front
-        // needs that shear to twist, over bars a crack does lie flat, and beside an interface it must turn into it.
-        let fades = may_square && body.dimension == 2 && body.blueprints.is_empty();
+        // needs that shear to twist, and a crack that a bar holds together does lean over, since the beam still carries shear.
+        let fades = may_square && body.dimension == 2 && !cracks.is_reinforced(body, crack);
         let pull = (normal_stress(&stress, heading) / (CLEAR_TENSION * strength)).clamp(0.0, 1.0);
         steer_by_share(&stress, heading, strength, may_square, if fades { pull } else { 1.0 })
     }

@@ -188,6 +188,12 @@ impl Cracks {
         self.cracks[crack].nodes.get(&node).map(|known| known.level)
     }
 
+    /// Whether a bar lies in a cell of this crack, or in one that touches it.
+    fn is_reinforced(&self, body: &Body, crack: usize) -> bool {
+        !body.bar_hosts.is_empty()
+            && self.cracks[crack].nodes.keys().any(|node| body.bar_hosts.contains(node))
+    }
+
     fn set_level(&mut self, crack: usize, node: u32, level: NodeLevel) {
         self.cracks[crack].nodes.insert(node, level);
         self.new_levels.push((crack, node));

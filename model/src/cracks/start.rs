@@ -5,13 +5,14 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress};
 
-use super::company::{CLEARANCE, Company};
+use super::company::{CLEARANCE, Company, is_beside};
 use super::front::{Front, ROUND_OFF};
 use super::neighbourhood::local_size;
 use super::notch::{Corner, Plane};
 use super::root::follow_root;
 use super::{Crack, Cracks};
 use crate::body::Body;
+use crate::components::Component;
 use crate::setup::loads::Grips;
 use crate::stresses::{Survey, trial_stress};
 
@@ -20,7 +21,7 @@ use crate::stresses::{Survey, trial_stress};
 pub(crate) const RIVAL_MARGIN: f64 = 1.05;
 /// The same for a piece without a crack, while another piece has one.
 const LATER_MARGIN: f64 = 1.002;
-/// The same for a cell that lies between two cracks, and too near them for that.
+/// The same for a cell that lies between two cracks, and too near them for that, or beside a softening interface.
 const BRIDGE_MARGIN: f64 = 1.5;
 /// A point force counts if it is this share of what a cell's side carries at the cell's stress.
 const SIGNIFICANT_FORCE: f64 = 0.05;
@@ -29,16 +30,17 @@ pub(crate) const TIE: f64 = 1e-6;
 
 /// The state of the body that a search reads.
 #[derive(Clone, Copy)]
-pub(crate) struct Scene<'a> {
+pub(crate) struct Scene<'a, 'm> {
     pub body: &'a Body,
     pub grips: &'a Grips,
     pub displacements: &'a [f64],
     pub survey: &'a Survey,
     /// The external force on every unknown.
     pub forces: &'a [f64],
+    pub components: &'a [Box<dyn Component + 'm>],
 }
 
-impl Scene<'_> {
+impl Scene<'_, '_> {
     fn stress(&self, cracks: &Cracks, cell: u32) -> Voigt {
         trial_stress(self.body, cracks, self.displacements, cell)
     }
@@ -80,6 +82,12 @@ impl Starts {
             _ => LATER_MARGIN,
         };
 
+        // An interface that softens has a process zone, as a crack does.
+        let mut softening = Vec::new();
+        for component in scene.components {
+            component.visit_softening(&mut |middle| softening.push(middle));
+        }
+
         let has_bridges = cracks.cracks.len() > 1;
         let rank = |&(cell, bound): &(u32, f64)| {
             let strength = body.crack_law(cell).filter(|law| law.is_tracked())?.softening().strength();
@@ -107,6 +115,7 @@ impl Starts {
             };
             let least_margin = if self.shadowed[cell as usize] { BRIDGE_MARGIN } else { margin };
             let demand = counts(least_margin).and_then(|_| match self.company(body, cracks, cell) {
+                Company::Alone if is_beside(body, cell, &softening) => counts(BRIDGE_MARGIN),
                 Company::Alone => counts(margin),
                 Company::Bridge => counts(BRIDGE_MARGIN),
                 Company::Crack => None,

@@ -63,7 +63,7 @@ impl Cracks {
     /// with its direction and its share.
     fn loaded_cells<'a>(
         &'a self,
-        scene: Scene<'a>,
+        scene: Scene<'a, '_>,
         least: f64,
     ) -> impl Iterator<Item = (u32, Vector, f64)> + 'a {
         let Scene { body, displacements, survey, .. } = scene;

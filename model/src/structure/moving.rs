@@ -110,7 +110,7 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
         let State { model, cracks, front, starts, stresses, trial, survey, .. } = &mut self.state;
         let (body, displacements) = (&model.body, trial.displacements.as_slice());
         let survey = survey.as_ref().expect("it has just been made");
-        let scene = Scene { body, grips: self.grips, displacements, forces, survey };
+        let scene = Scene { body, grips: self.grips, displacements, forces, survey, components: &[] };
         let mut has_grown = cracks.cut_untracked(scene);
         if body.parts.iter().any(|part| part.crack.is_some_and(|law| law.is_tracked())) {
             front.update(body, cracks);

@@ -114,8 +114,8 @@ impl Problem for Structure<'_> {
         let survey =
             survey.insert(profile.time(Phase::Assembly, || Survey::new(body, cracks, displacements)));
         profile.time(Phase::Tracking, || {
-            let scene =
-                Scene { body, grips: &self.stage.loading.grips, displacements, forces: trial_forces, survey };
+            let grips = &self.stage.loading.grips;
+            let scene = Scene { body, grips, displacements, forces: trial_forces, survey, components };
             let mut nucleation = starts.demand(scene, cracks).max(cracks.untracked_demand(scene));
             front.update(body, cracks);
             stresses.request(front.watched_cells());
@@ -126,8 +126,7 @@ impl Problem for Structure<'_> {
             for component in components {
                 let [own_bend, own_overrun] = component.judge_step();
                 (bend, overrun) = (bend.max(own_bend), overrun.max(own_overrun));
-                let demand =
-                    component.observe(View { grips: scene.grips, displacements, forces: trial_forces })?;
+                let demand = component.observe(View { grips, displacements, forces: trial_forces })?;
                 (onset, nucleation) = (onset.max(demand.onset), nucleation.max(demand.nucleation));
             }
             Ok(Observation { onset, nucleation, gauge, bend, overrun })
@@ -153,9 +152,9 @@ impl Problem for Structure<'_> {
             &mut self.state;
         let (body, grips, displacements) = (&model.body, &self.stage.loading.grips, &trial.displacements);
         let survey = survey.as_ref().expect("only an observed state starts cracks");
-        let scene = Scene { body, grips, displacements, forces: trial_forces, survey };
         let view = View { grips, displacements, forces: trial_forces };
         if !profile.time(Phase::Tracking, || {
+            let scene = Scene { body, grips, displacements, forces: trial_forces, survey, components };
             let has_started = cracks.cut_untracked(scene) || starts.start(scene, cracks, front);
             components
                 .iter_mut()

@@ -107,6 +107,7 @@ pub(crate) fn add_bars(
                 ))
             })?;
             near = router.near;
+            body.bar_hosts.extend(stations.iter().flat_map(|station| &station.host).map(|&(node, _)| node));
             bars.pieces.extend(pieces::pieces(body, &stations, ends.as_ref(), is_closed));
         }
         bars.first = body.bar_piece_count;
