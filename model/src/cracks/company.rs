@@ -22,6 +22,9 @@ pub(super) enum Company {
     Alone,
     /// It lies between two cracks that nothing joins there.
     Bridge,
+    /// In 3D, it lies among several cracks, and is no bridge. Surfaces that twist past each other leave many
+    /// wedges, which one link does not free as it does in a plane.
+    Wedge,
     Crack,
 }
 
@@ -57,7 +60,7 @@ impl Cracks {
         };
         let (middle, spacing) = (body.centroid(cell), crack_spacing(body, cell, law.softening()));
         let (clearance, mut corners) = (CLEARANCE * local_size(body, cell), None::<Vec<Corner>>);
-        let mut near: Vec<Option<Nearby>> = vec![None; self.cracks.len()];
+        let mut by_crack: Vec<Option<Nearby>> = vec![None; self.cracks.len()];
         for (place, cut) in
             self.cells.iter().enumerate().filter(|(_, cut)| cut.law.is_tracked() && counts(cut.cell))
         {
@@ -75,13 +78,16 @@ impl Cracks {
             {
                 continue;
             }
-            let nearby = near[cut.crack].get_or_insert_default();
+            let nearby = by_crack[cut.crack].get_or_insert_default();
             nearby.is_link = self.cracks[cut.crack].is_link;
             nearby.is_close |= way.norm() < clearance;
             nearby.is_committed |= place < self.committed.cells;
             nearby.is_broken = nearby.is_broken || cut.damage() >= BROKEN;
         }
-        let near: Vec<Nearby> = near.into_iter().flatten().collect();
+        let near: Vec<Nearby> = by_crack.iter().copied().flatten().collect();
+        // What a bar holds together is not meant to part, and the stress beside a bar has no bound.
+        let is_reinforced =
+            || (0..by_crack.len()).any(|crack| by_crack[crack].is_some() && self.is_reinforced(body, crack));
         let is_linked = near.iter().any(|nearby| nearby.is_link && nearby.is_close);
         // The stress ahead of a wide process zone is high too, but a crack across it would only bar the way.
         let lies_between = near.iter().filter(|nearby| nearby.is_broken).count() > 1
@@ -89,6 +95,7 @@ impl Cracks {
         let company = match near.len() {
             0 => Company::Alone,
             _ if lies_between && !is_linked => Company::Bridge,
+            2.. if body.dimension == 3 && !is_reinforced() => Company::Wedge,
             _ => Company::Crack,
         };
         (company, near.iter().any(|nearby| nearby.is_committed))

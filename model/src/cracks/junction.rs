@@ -11,7 +11,7 @@ use crate::body::Body;
 const MET_STRENGTH: f64 = 1.2;
 /// The same where there is no other crack, and the damage from which that applies. Only a cell that is wedged,
 /// as on a twisted surface, has such a tension beside a broken crack.
-const LOCKED_STRENGTH: f64 = 3.0;
+pub(super) const LOCKED_STRENGTH: f64 = 3.0;
 const LOCKED_DAMAGE: f64 = 0.9;
 /// The share of either tension at which the junction is made, and the most that other stresses may raise it by.
 const ADMISSION: f64 = 0.9;

@@ -7,6 +7,7 @@ use snapback_materials::tensor::{Vector, Voigt, largest_principal, normal_stress
 
 use super::company::{CLEARANCE, Company, is_beside};
 use super::front::{Front, ROUND_OFF};
+use super::junction::LOCKED_STRENGTH;
 use super::neighbourhood::local_size;
 use super::notch::{Corner, Plane};
 use super::root::follow_root;
@@ -50,7 +51,7 @@ impl Scene<'_, '_> {
 pub(crate) struct Starts {
     /// Which connected piece of crackable material each cell is in; filled when a first crack starts.
     pieces: Vec<u32>,
-    /// Cells that were found too near a committed crack, as they will always be. Only a bridge breaks there.
+    /// Cells that were found too near a committed crack, as they will always be. Only a bridge or a wedge breaks there.
     shadowed: Vec<bool>,
     /// Whether any cell is clear of the point loads. In a model of a few cells none is, and all may crack.
     has_room: Option<bool>,
@@ -118,6 +119,7 @@ impl Starts {
                 Company::Alone if is_beside(body, cell, &softening) => counts(BRIDGE_MARGIN),
                 Company::Alone => counts(margin),
                 Company::Bridge => counts(BRIDGE_MARGIN),
+                Company::Wedge => counts(LOCKED_STRENGTH),
                 Company::Crack => None,
             });
             if let Some(demand) = demand.filter(|_| self.is_clear_of_loads(scene, cell, stress)) {
@@ -143,16 +145,20 @@ impl Starts {
         if self.pieces.is_empty() {
             self.pieces = pieces(body);
         }
-        let normal =
-            largest_principal(&front.smoothed(body, |cell| scene.stress(cracks, cell), cell), body.dimension)
-                .1;
+        let company = self.company(body, cracks, cell);
+        // The cells round a wedge are cracked, and say nothing of its stress.
+        let stress = match company {
+            Company::Wedge => scene.stress(cracks, cell),
+            _ => front.smoothed(body, |cell| scene.stress(cracks, cell), cell),
+        };
+        let normal = largest_principal(&stress, body.dimension).1;
         let mut plane = Plane { normal, size: local_size(body, cell) };
         let corner = boundary_corner(scene, cracks, cell, &normal);
         let root =
             corner.as_ref().map_or(Vec::new(), |(node, corner)| follow_root(body, *node, corner, &mut plane));
         let normal = plane.normal;
         let crack = cracks.cracks.len();
-        let is_link = self.company(body, cracks, cell) == Company::Bridge;
+        let is_link = matches!(company, Company::Bridge | Company::Wedge);
         cracks.cracks.push(Crack { first_cell: cell, is_link, ..Crack::default() });
 
         let middle = body.centroid(cell);
@@ -168,6 +174,13 @@ impl Starts {
             if nodes.iter().any(settled) && !nodes.iter().all(settled) {
                 nodes.iter().for_each(|&node| cracks.place_node(body, crack, &plane, node, level(node)));
                 cracks.cut(body, crack, cell, &normal);
+                if company == Company::Wedge {
+                    cracks
+                        .cells
+                        .last_mut()
+                        .expect("it has just been cut")
+                        .withstand(body, scene.displacements);
+                }
                 cracks.take_root(body, crack, &plane, &root);
                 return true;
             }
