@@ -1,6 +1,6 @@
 //! The load curve, by whose shape the steps are sized.
 
-use std::ops::Sub;
+use std::ops::{Add, Mul, Sub};
 
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +13,22 @@ pub struct Response {
     pub displacement: f64,
 }
 
+impl Add for Response {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { load: self.load + other.load, displacement: self.displacement + other.displacement }
+    }
+}
+
+impl Mul<f64> for Response {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self { load: factor * self.load, displacement: factor * self.displacement }
+    }
+}
+
 impl Sub for Response {
     type Output = Self;
 
@@ -23,7 +39,7 @@ impl Sub for Response {
 
 /// The promise to users is 1% between steps and 0.5% at the peak. A step that ends this far from the line of
 /// the step before keeps it even if the curve kinks just before its end.
-const DEVIATION: f64 = 0.01;
+pub(crate) const DEVIATION: f64 = 0.01;
 const DEVIATION_NEAR_PEAK: f64 = 0.005;
 
 /// The part of the curve that has been traced. Lengths on it are shares of the largest load and displacement.
@@ -73,6 +89,18 @@ impl Curve {
     pub fn length(&self, chord: Response) -> f64 {
         let chord = self.relative(chord);
         chord.load.hypot(chord.displacement)
+    }
+
+    /// The distance from the end of `part` to the nearest point of `chord`, where both start at one point.
+    pub fn distance(&self, part: Response, chord: Response) -> f64 {
+        let (part, chord) = (self.relative(part), self.relative(chord));
+        let along = part.load * chord.load + part.displacement * chord.displacement;
+        let share = if along > 0.0 {
+            (along / (chord.load.powi(2) + chord.displacement.powi(2))).min(1.0)
+        } else {
+            0.0
+        };
+        (part.load - share * chord.load).hypot(part.displacement - share * chord.displacement)
     }
 
     /// How far `point` lies from the ray that leaves the end along `heading`, over what is allowed.

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::vector::add_scaled;
+
 /// A change of state, or the gradient of a scalar function of the state.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Increment {
@@ -32,7 +34,7 @@ impl Increment {
 
     pub(crate) fn add_scaled(&mut self, factor: f64, other: &Self) {
         debug_assert_eq!(self.unknowns.len(), other.unknowns.len());
-        self.unknowns.iter_mut().zip(&other.unknowns).for_each(|(value, change)| *value += factor * change);
+        add_scaled(&mut self.unknowns, factor, &other.unknowns);
         self.load_factor += factor * other.load_factor;
     }
 

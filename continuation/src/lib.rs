@@ -35,6 +35,7 @@ mod tangent;
 mod tests;
 mod time;
 mod tracer;
+mod vector;
 
 pub use curve::Response;
 pub use follower::{Control, Follower, PathStep, StepKind, Stop};
@@ -48,6 +49,6 @@ pub use standalone::{Standalone, System};
 pub use tangent::{Derivatives, KeptTangent, Tangent};
 pub use time::{Dynamics, End, Instant, Prescribed, Schedule, Scheme, Stepper};
 pub use tracer::{
-    ExtraFactor, Iteration, Measure, NormalFlow, PathConstraint, PathMethod, PointReading, Predictor, Sizing,
-    Traceable, Tracer,
+    ExtraFactor, IntervalEnd, Iteration, Measure, NormalFlow, PathConstraint, PathMethod, PointReading,
+    Predictor, Sizing, Traceable, Tracer,
 };

@@ -113,6 +113,19 @@ pub trait Problem {
         None
     }
 
+    /// The same as [`Self::unstable_modes`], but the factor is kept for [`Self::solve_kept`].
+    fn keep_tangent(&mut self) -> Option<usize> {
+        self.unstable_modes()
+    }
+
+    /// Like [`Self::solve`], but it may use the tangent that was kept, or a later one, in place of the trial state's.
+    fn solve_kept(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
+        self.solve(row, rhs)
+    }
+
+    /// After a commit: the load has done this much more work along its curve than along the chord of the step.
+    fn add_work(&mut self, _work: f64) {}
+
     /// The gradient of the observed gauge. Only [`crate::Control::Gauge`] asks for it, and needs it to be constant.
     fn gauge_gradient(&self) -> Increment {
         self.displacement_gradient()

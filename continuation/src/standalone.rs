@@ -5,6 +5,7 @@ use std::sync::Arc;
 use snapback_solver_core::{Analysis, Border, Factor, Matrix, Profile, Symmetry};
 
 use crate::stability::{Location, Passage, Watch, Watched};
+use crate::vector::norm;
 use crate::{
     Control, Derivatives, Evaluation, Failure, Follower, Goal, Increment, Linearisation, Observation,
     Problem, Response, Stop, Tangent,
@@ -29,7 +30,7 @@ pub trait System {
     /// What to report of a state. Steps are sized to draw the first against the load factor, and [`Goal::Gauge`]
     /// watches it. By default that is the length of the unknowns.
     fn monitors(&self, unknowns: &[f64]) -> Vec<f64> {
-        vec![length(unknowns)]
+        vec![norm(unknowns)]
     }
 }
 
@@ -42,15 +43,13 @@ pub struct Standalone<S> {
     matrix: Matrix,
     column: Vec<f64>,
     factor: Factor,
+    /// Whether `factor` is that of `matrix`.
+    is_kept: bool,
     profile: Profile,
     /// The largest so far of the load factor, of the derivative by it, and of an entry of the Jacobian.
     largest: [f64; 3],
     /// What cancellation leaves in the residual however small the unknowns are.
     noise: f64,
-}
-
-fn length(values: &[f64]) -> f64 {
-    values.iter().map(|value| value * value).sum::<f64>().sqrt()
 }
 
 impl<S: System> Standalone<S> {
@@ -74,6 +73,7 @@ impl<S: System> Standalone<S> {
             matrix,
             column: zeros,
             factor,
+            is_kept: false,
             profile,
             largest: [0.0; 3],
             noise: 0.0,
@@ -109,8 +109,8 @@ impl<S: System> Standalone<S> {
             let moved: Vec<f64> = start.iter().zip(&way).map(|(start, way)| start + step * way).collect();
             self.system.residual(&moved, 0.0, &mut residual);
             residual.iter_mut().zip(&rate).for_each(|(value, rate)| *value -= step * rate);
-            noise = noise.max(length(&residual));
-            if length(&residual) < 1e-3 * step * length(&rate) {
+            noise = noise.max(norm(&residual));
+            if norm(&residual) < 1e-3 * step * norm(&rate) {
                 return noise;
             }
         }
@@ -118,6 +118,7 @@ impl<S: System> Standalone<S> {
     }
 
     fn assemble(&mut self) -> Result<Symmetry, Failure> {
+        self.is_kept = false;
         let Self { system, trial: Increment { unknowns, load_factor }, matrix, column, .. } = self;
         let mut stray = None;
         matrix.clear();
@@ -143,11 +144,13 @@ impl<S: System> Standalone<S> {
 
     fn factorise(&mut self) -> Result<(), Failure> {
         let symmetry = self.assemble()?;
-        Ok(self.factor.factorise(&self.matrix, symmetry)?)
+        self.factor.factorise(&self.matrix, symmetry)?;
+        self.is_kept = true;
+        Ok(())
     }
 
     fn gauge(&self, unknowns: &[f64]) -> f64 {
-        self.system.monitors(unknowns).first().copied().unwrap_or_else(|| length(unknowns))
+        self.system.monitors(unknowns).first().copied().unwrap_or_else(|| norm(unknowns))
     }
 }
 
@@ -161,10 +164,10 @@ impl<S: System> Problem for Standalone<S> {
         let (Increment { unknowns, load_factor }, [load, force, stiffness]) = (&self.trial, self.largest);
         self.system.residual(unknowns, *load_factor, &mut self.residual);
         let allowed = TOLERANCE * force * load.max(load_factor.abs())
-            + ROUND_OFF * stiffness * length(unknowns)
+            + ROUND_OFF * stiffness * norm(unknowns)
             + NOISE_MARGIN * self.noise;
         Ok(Evaluation {
-            error: length(&self.residual) / allowed.max(f64::MIN_POSITIVE),
+            error: norm(&self.residual) / allowed.max(f64::MIN_POSITIVE),
             dissipation: 0.0,
             response: Response { load: *load_factor, displacement: self.gauge(unknowns) },
         })
@@ -176,6 +179,13 @@ impl<S: System> Problem for Standalone<S> {
 
     fn solve(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
         self.factorise()?;
+        self.solve_kept(row, rhs)
+    }
+
+    fn solve_kept(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
+        if !self.is_kept {
+            self.factorise()?;
+        }
         let border = Border { column: &self.column, row: &row.unknowns, corner: row.load_factor };
         rhs.load_factor =
             self.factor.solve_with_border(&self.matrix, border, &mut rhs.unknowns, rhs.load_factor)?;
@@ -193,9 +203,11 @@ impl<S: System> Problem for Standalone<S> {
 
     fn commit(&mut self) {
         self.committed.clone_from(&self.trial);
+        // A watch may assemble before the next step, which must be the same without one.
+        self.is_kept = false;
         let entries = (0..self.size()).flat_map(|row| self.matrix.row(row).1);
         let stiffness = entries.fold(0.0, |most, entry| entry.abs().max(most));
-        let now = [self.trial.load_factor.abs(), length(&self.column), stiffness];
+        let now = [self.trial.load_factor.abs(), norm(&self.column), stiffness];
         self.largest.iter_mut().zip(now).for_each(|(largest, now)| *largest = largest.max(now));
     }
 

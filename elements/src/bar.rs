@@ -41,6 +41,7 @@ pub struct BarResponse {
 impl Strain {
     /// `span` runs from the first end to the second before any motion, and `rigidity` is modulus times area.
     /// `None` if the bar has shrunk to a point, where this strain has no direction.
+    #[inline(always)]
     pub fn respond(self, rigidity: f64, span: &Vector, relative_motion: &Vector) -> Option<BarResponse> {
         let (first, axis) = (span.norm(), if self == Self::Small { *span } else { span + relative_motion });
         let length = axis.norm();

@@ -2,12 +2,11 @@
 
 use std::io;
 
-use snapback_continuation::{
-    Extrapolator, Follower, Journey, PathMethod, PathStep, Settler, StepKind, Stop, Tracer,
-};
+use snapback_continuation::{Journey, PathStep, Settler, StepKind, Stop};
 use snapback_solver_core::{Archive, Profile, persist_fields};
 
 use crate::condition::{Cells, Condition, Legacy};
+use crate::driver::Driver;
 use crate::dynamics::Passage;
 use crate::equations::Drive;
 use crate::error::RunError;
@@ -115,9 +114,7 @@ pub(crate) fn start<'m>(
     Ok(match legacy.cells {
         Cells::Solids(state) => Box::new(SolidEngine {
             structure: Structure::new(state, stage, legacy.held_forces)?,
-            follower: None,
-            extrapolator: None,
-            tracer: None,
+            driver: None,
         }),
         Cells::Links(state) => {
             let statics = Statics::new(state, stage, legacy.held_forces)?;
@@ -135,85 +132,30 @@ impl From<PathStep> for Stride {
 struct SolidEngine<'m> {
     structure: Structure<'m>,
     /// `None` until the present stage has begun.
-    follower: Option<Follower>,
-    /// In its place, under a named control.
-    tracer: Option<Tracer>,
-    /// Takes its place in a stage that extrapolates.
-    extrapolator: Option<Extrapolator>,
-}
-
-impl SolidEngine<'_> {
-    fn extrapolated_step(&mut self) -> Result<Option<Stride>, Stop> {
-        let Self { structure, extrapolator, .. } = self;
-        let stage = structure.stage;
-        let path = match extrapolator {
-            Some(path) => path,
-            None => extrapolator.insert(Extrapolator::new(structure, stage.control, stage.goal)?),
-        };
-        if path.journey().is_finished() {
-            return Ok(None);
-        }
-        let mut step = path.step(structure);
-        if structure.leave_overrun_zone() {
-            path.change_unknowns(structure);
-            step = path.step(structure);
-        }
-        Ok(Some(step?.into()))
-    }
-
-    fn traced_step(&mut self, method: PathMethod) -> Result<Option<Stride>, Stop> {
-        let Self { structure, tracer, .. } = self;
-        let goal = structure.stage.goal;
-        let tracer = match tracer {
-            Some(tracer) => tracer,
-            None => tracer.insert(Tracer::new(structure, method, goal)?),
-        };
-        (!tracer.journey().is_finished()).then(|| tracer.step(structure).map(Stride::from)).transpose()
-    }
+    driver: Option<Driver>,
 }
 
 impl<'m> Engine<'m> for SolidEngine<'m> {
     fn begin(&mut self, stage: &'m Stage) -> Result<bool, Stop> {
         if stage.course.is_none() {
-            (self.follower, self.extrapolator, self.tracer) = (None, None, None);
+            self.driver = None;
             self.structure.begin(stage).map_err(|error| Stop::Refused(error.to_string()))?;
         }
         Ok(stage.course.is_none())
     }
 
     fn step(&mut self) -> Result<Option<Stride>, Stop> {
-        let Self { structure, follower, .. } = self;
-        let stage = structure.stage;
-        if stage.is_extrapolated {
-            return self.extrapolated_step();
-        }
-        if let Some(path) = &stage.path {
-            return self.traced_step(path.method);
-        }
-        let follower = match follower {
-            Some(follower) => follower,
-            None => follower.insert(Follower::new(structure, stage.control, stage.goal)?),
+        let Self { structure, driver } = self;
+        let driver = match driver {
+            Some(driver) => driver,
+            None => driver.insert(Driver::new(structure)?),
         };
-        if follower.journey().is_finished() {
-            return Ok(None);
-        }
-        let mut step = follower.step(structure);
-        if structure.leave_overrun_zone() {
-            follower.change_unknowns(structure);
-            step = follower.step(structure);
-        }
-        Ok(Some(step?.into()))
+        (!driver.journey().is_finished()).then(|| driver.step(structure).map(Stride::from)).transpose()
     }
 
     fn status(&self) -> Status<'_> {
         let Structure { drive, load_factor, .. } = &self.structure;
-        let journey =
-            self.follower.as_ref().map(Follower::journey).or(self.tracer.as_ref().map(Tracer::journey));
-        Status::of_path(
-            journey.or(self.extrapolator.as_ref().map(Extrapolator::journey)),
-            drive,
-            *load_factor,
-        )
+        Status::of_path(self.driver.as_ref().map(Driver::journey), drive, *load_factor)
     }
 
     fn condition(&self) -> &dyn Condition {
@@ -230,23 +172,14 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
     }
 
     fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self: follower; except structure, extrapolator, tracer);
-        if self.structure.stage.is_extrapolated {
-            archive.value("extrapolator", &mut self.extrapolator)?;
-        }
-        if self.structure.stage.path.is_some() {
-            archive.value("tracer", &mut self.tracer)?;
-        }
-        self.structure.persist(archive)
+        let Self { structure, driver } = self;
+        Driver::persist(driver, structure.stage, archive)?;
+        structure.persist(archive)
     }
 
     fn extend(&mut self) -> bool {
         let stage = self.structure.stage;
-        let journey = self.follower.as_mut().map(Follower::journey_mut);
-        journey
-            .or(self.extrapolator.as_mut().map(Extrapolator::journey_mut))
-            .or(self.tracer.as_mut().map(Tracer::journey_mut))
-            .is_none_or(|journey| journey.extend(stage.control, stage.goal))
+        self.driver.as_mut().is_none_or(|driver| driver.journey_mut().extend(stage.control, stage.goal))
     }
 }
 

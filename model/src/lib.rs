@@ -8,6 +8,7 @@ mod condition;
 mod crack_path;
 mod cracks;
 mod description;
+mod driver;
 mod dynamics;
 mod engine;
 mod equations;

@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
+use crate::dense::{add_scaled, dot};
 use crate::iterative::{self, ReusePolicy, factorisation_cost};
 use crate::{Analysis, Archive, Border, Factor, Matrix, Phase, SolveError, Symmetry, persist_fields};
 
@@ -13,13 +14,80 @@ pub struct SparseSolver {
     policy: ReusePolicy,
     /// The values of the matrix in a factor that may be reused. They are far fewer than its own.
     factorised: Option<(Vec<f64>, Symmetry)>,
+    /// The last column that was kept, and the factor's answer to it once that has been needed.
+    column: Vec<f64>,
+    response: Vec<f64>,
 }
 
 impl SparseSolver {
     /// Without `reuse` every call factorises. With it, the last factor preconditions a Krylov method for as
     /// long as that counts as cheaper.
     pub fn new(analysis: &Arc<Analysis>, reuse: bool) -> Self {
-        Self { factor: Factor::new(analysis), reuse, policy: ReusePolicy::default(), factorised: None }
+        Self {
+            factor: Factor::new(analysis),
+            reuse,
+            policy: ReusePolicy::default(),
+            factorised: None,
+            column: Vec::new(),
+            response: Vec::new(),
+        }
+    }
+
+    /// A solver that reuses, and takes over the factor of a symmetric `matrix`. That spares [`Self::keep`] its work on the
+    /// same matrix, and changes no result.
+    pub fn with_factor(factor: Factor, matrix: &Matrix) -> Self {
+        let factorised = (!factor.has_fallback()).then(|| (matrix.values.clone(), Symmetry::Symmetric));
+        let empty = Self::new(&factor.analysis, true);
+        Self { factor, factorised, ..empty }
+    }
+
+    fn factorise(&mut self, matrix: &Matrix, symmetry: Symmetry) -> Result<(), SolveError> {
+        self.policy.forget_factor();
+        self.response.clear();
+        let mut values = self.factorised.take().map(|(values, _)| values).unwrap_or_default();
+        self.factor.factorise(matrix, symmetry)?;
+        if self.reuse {
+            values.clone_from(&matrix.values);
+            self.factorised = Some((values, symmetry));
+        }
+        Ok(())
+    }
+
+    /// Factorises a symmetric matrix for later solves, and returns the number of its negative eigenvalues. `column` is the
+    /// border that [`Self::substitute`] gives it.
+    pub fn keep(&mut self, matrix: &Matrix, column: &[f64]) -> Result<Option<usize>, SolveError> {
+        let is_same = |(values, symmetry): &(Vec<f64>, Symmetry)| {
+            *symmetry == Symmetry::Symmetric && *values == matrix.values
+        };
+        if !self.factorised.as_ref().is_some_and(is_same) || self.factor.has_fallback() {
+            self.factorise(matrix, Symmetry::Symmetric)?;
+        }
+        self.policy.factorised();
+        self.response.clear();
+        column.clone_into(&mut self.column);
+        Ok(self.factor.negative_pivots())
+    }
+
+    /// Like [`Self::solve_bordered`] with this row and corner, but on the last factor and the column that was kept. It is
+    /// one pass over the factor, unchecked, for iterations that judge their own residual. `None` if nothing is kept.
+    pub fn substitute(
+        &mut self,
+        (row, corner): (&[f64], f64),
+        rhs: &mut [f64],
+        rhs_corner: f64,
+    ) -> Option<f64> {
+        self.factorised.as_ref().filter(|_| self.column.len() == rhs.len())?;
+        if self.response.is_empty() {
+            let mut both = [&*rhs, &self.column[..]].concat();
+            self.factor.apply_inverse(&mut both);
+            self.response = both.split_off(rhs.len());
+            rhs.copy_from_slice(&both);
+        } else if rhs.iter().any(|&value| value != 0.0) {
+            self.factor.apply_inverse(rhs);
+        }
+        let last = (rhs_corner - dot(row, rhs)) / (corner - dot(row, &self.response));
+        add_scaled(rhs, -last, &self.response);
+        Some(last)
     }
 
     /// Solves `[K column; rowᵀ corner] [x; y] = [rhs; rhs_corner]`, overwrites `rhs` with `x` and returns `y`.
@@ -46,10 +114,7 @@ impl SparseSolver {
                     Err(_) => self.policy.failed(),
                 }
             }
-            self.policy.forget_factor();
-            self.factorised = None;
-            self.factor.factorise(matrix, symmetry)?;
-            self.factorised = self.reuse.then(|| (matrix.values.clone(), symmetry));
+            self.factorise(matrix, symmetry)?;
             let solution = self.factor.solve_bordered(matrix, border, rhs, rhs_corner)?;
             self.policy.factorised();
             Ok(solution.write_to(rhs))
@@ -81,7 +146,7 @@ impl SparseSolver {
 
     /// Saves or restores what later solves depend on. `workspace` is any matrix on the pattern.
     pub fn persist(&mut self, workspace: &mut Matrix, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self: policy, factorised; except factor, reuse);
+        persist_fields!(archive, self: policy, factorised; except factor, reuse, column, response);
         let has_fallback = archive.copy("has_fallback", self.factor.has_fallback())?;
         if let Some((values, symmetry)) = self.factorised.as_ref().filter(|_| archive.is_restoring()) {
             workspace.values.clone_from(values);
@@ -91,6 +156,11 @@ impl SparseSolver {
             }
         }
         Ok(())
+    }
+
+    /// The same for what only [`Self::substitute`] depends on.
+    pub fn persist_column(&mut self, archive: &mut Archive) -> io::Result<()> {
+        archive.value("kept_column", &mut self.column)
     }
 }
 

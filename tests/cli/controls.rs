@@ -51,6 +51,8 @@ fn every_control_that_suits_the_weak_bar_stays_on_its_closed_form() {
         ("monitor-increment", "solve = 'monolithic'"),
         ("largest-strain", "predictor = 'quadratic'"),
         ("largest-history", "corrector = 'broyden'"),
+        ("largest-history", "least = 'residual'"),
+        ("largest-strain", "least = 'angle'"),
         ("largest-damage", ""),
         ("total-history", "solve = 'monolithic'"),
         ("weighted-history", "corrector = 'two-step'"),
@@ -78,13 +80,18 @@ fn every_control_that_suits_the_weak_bar_stays_on_its_closed_form() {
 #[test]
 fn the_arch_has_the_limit_loads_of_an_independent_program() {
     let sandbox = Sandbox::with_example("truss-arch");
-    sandbox.solve(&[DEFAULTS, "output.fields_every=0"]);
-    for (load, expected) in
-        turns(&sandbox.column("load_factor")).into_iter().zip([0.135924, -0.333926, 0.628161, -0.840956])
-    {
-        assert_near(load, expected, 0.01);
+    // Each size of the load gives other steps, which pass the bifurcations of the arch at other distances.
+    let auto = [1.0, 3e5, 7e6].map(|force| {
+        format!("stages=[{{ loads = [{{ on = 'apex', fy = -{force} }}], until = {{ monitor = 'displacement', reaches = 33 }} }}]")
+    });
+    for setting in auto.iter().map(String::as_str).chain([DEFAULTS]) {
+        sandbox.solve(&[setting, "output.fields_every=0"]);
+        let limits = turns(&sandbox.column("force"));
+        assert!(limits.len() >= 4);
+        for (load, expected) in limits.into_iter().zip([0.135924, -0.333926, 0.628161, -0.840956]) {
+            assert_near(load, 1e6 * expected, 0.01);
+        }
     }
-    assert!(turns(&sandbox.column("load_factor")).len() >= 4);
 }
 
 #[test]
@@ -106,6 +113,20 @@ fn a_crack_starts_and_opens_under_a_named_control() {
         sandbox.solve(&[&control(name)]);
         assert_near(sandbox.summary()["peak_load"].as_f64().unwrap(), 30.0, 1e-6);
         assert_near(sandbox.last("dissipated_energy"), dissipated, 0.02);
+    }
+}
+
+#[test]
+fn both_controls_of_dissipation_follow_a_crack_that_grows() {
+    let sandbox = Sandbox::with_example("mixed-mode-beam");
+    let peak = |name: &str| {
+        sandbox.solve(&[&control(name), "output.fields_every=0"]);
+        assert!(sandbox.summary()["energy"]["imbalance_share"].as_f64().unwrap() < 0.01, "{name}");
+        sandbox.summary()["peak_load"].as_f64().unwrap()
+    };
+    let expected = peak("auto");
+    for name in ["local-dissipation", "global-dissipation"] {
+        assert_near(peak(name), expected, 0.005);
     }
 }
 
@@ -161,6 +182,7 @@ fn senseless_combinations_are_refused() {
         "dead forces",
     );
     refuses(&bar, "largest-history", "solve = 'monolithic'", "no derivative");
+    refuses(&bar, "total-history", "least = 'angle'", "two load factors");
     refuses(&bar, "riks", "corrector = 'bfgs'", "symmetric");
     let stderr = dome.run(2, &["--set", "parts.0.strain='small'"]).stderr;
     assert_says(&stderr, &["named controls follow"]);

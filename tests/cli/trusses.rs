@@ -38,6 +38,16 @@ fn two_bars_snap_through_on_the_closed_form_of_each_strain() {
 }
 
 #[test]
+fn a_snap_takes_about_one_factorisation_a_step_and_its_work_follows_the_curve() {
+    let sandbox = Sandbox::with_model(TRUSS);
+    sandbox.solve(&[]);
+    let summary = sandbox.summary();
+    let [steps, factorisations] = ["steps", "factorisations"].map(|name| summary[name].as_f64().unwrap());
+    assert!(steps < 35.0 && factorisations < 1.3 * steps, "{summary}");
+    assert!(summary["energy"]["imbalance_share"].as_f64().unwrap() < 1e-3, "{summary}");
+}
+
+#[test]
 fn a_truss_carries_its_weight() {
     let sandbox = Sandbox::with_model(TRUSS);
     sandbox.solve(&["stages=[{ loads = [{ gravity = [0, -1] }] }]"]);

@@ -13,7 +13,7 @@ use crate::problem::{Failure, Problem};
 
 /// The length on the load curve of the uncommitted step that finds the heading.
 const PROBE_LENGTH: f64 = 1e-3;
-const ONSET_TOLERANCE: f64 = 1e-9;
+pub(super) const ONSET_TOLERANCE: f64 = 1e-9;
 /// A step that bends less than this is straight, and is tried again longer instead of being committed.
 const STRAIGHT: f64 = 1e-4;
 const LENGTHENING: f64 = 32.0;
@@ -24,15 +24,15 @@ const MOST_CUTS: usize = 40;
 const LIMP: f64 = 1e-6;
 const FAR: f64 = 1e3;
 /// Steps that have been cut to this length on the load curve creep up to a point that they cannot pass.
-const STALLED: f64 = 1e-7;
+pub(super) const STALLED: f64 = 1e-7;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Elastic {
-    stride: Stride,
+    pub stride: Stride,
     /// The next step over `stride`.
-    ratio: f64,
+    pub ratio: f64,
     /// Makes the unknowns count as much as the load factor in the arc length, whatever their units.
-    weight: f64,
+    pub weight: f64,
 }
 
 impl Follower {

@@ -2,9 +2,12 @@
 
 mod dissipating;
 mod elastic;
+mod forecast;
 mod sequential;
+mod turning;
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +26,7 @@ pub(crate) const LANDING_TOLERANCE: f64 = 1e-12;
 pub(crate) const COLLAPSE: f64 = 0.01;
 
 /// A step in which the body becomes unstable has jumped off the path of an imperfect body, unless it is as short as this
-/// on the load curve. Then it has passed a limit point, or the bifurcation of a perfect body.
+/// on the load curve, or is known to have passed a limit point. Then it has passed the bifurcation of a perfect body.
 const BIFURCATION: f64 = 1e-4;
 const MOST_RETREATS: usize = 8;
 
@@ -154,6 +157,7 @@ enum Mode {
     Elastic(elastic::Elastic),
     Dissipating(dissipating::Dissipating),
     Sequential(sequential::Sequential),
+    Turning(turning::Turning),
 }
 
 /// An observed trial state that is fit to commit.
@@ -181,7 +185,7 @@ impl Follower {
     pub fn new(problem: &mut impl Problem, control: Control, goal: Goal) -> Result<Self, Stop> {
         let least_scale = problem.least_scale();
         let here = observe_committed(&mut Corrector::new(problem))?;
-        let unstable_modes = problem.may_buckle().then(|| problem.unstable_modes()).flatten().unwrap_or(0);
+        let unstable_modes = problem.may_buckle().then(|| problem.keep_tangent()).flatten().unwrap_or(0);
         let curve = Curve::new(here.trial.evaluation.response, least_scale);
         Ok(Self {
             journey: Journey::new(control, goal, curve, here.observation.gauge),
@@ -220,6 +224,9 @@ impl Follower {
 
         let Accepted { point, kind, next, unstable_modes } = accepted;
         self.unstable_modes = unstable_modes;
+        if let Mode::Turning(state) = &next {
+            corrector.problem.add_work(state.extra_work);
+        }
         let targets = self.targets();
         let met = |target: &Option<Target>| target.is_some_and(|target| target.is_met(self, &point));
         let (at_goal, at_multiple) = (met(&targets[0]), met(&targets[1]));
@@ -253,7 +260,10 @@ impl Follower {
             _ if self.journey.control.tooth().is_some() => return self.sequential_step(corrector),
             Mode::Dissipating(state) => return self.dissipating_step(corrector, Some(state.clone())),
             Mode::Elastic(state) => Some(state.clone()),
-            Mode::Undecided | Mode::Sequential(_) => None,
+            Mode::Undecided | Mode::Sequential(_) | Mode::Turning(_) => match self.turning_step(corrector)? {
+                ControlFlow::Break(accepted) => return Ok(accepted),
+                ControlFlow::Continue(elastic) => elastic,
+            },
         };
         match self.elastic_step(corrector, elastic)? {
             Some(accepted) => Ok(accepted),

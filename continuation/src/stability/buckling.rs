@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use snapback_solver_core::Matrix;
 
 use super::eigen::{
-    GUARDS, add, combination, eigenpairs, energy, extend_basis, inverse_images, irregular_motion, product,
+    GUARDS, combination, eigenpairs, energy, extend_basis, inverse_images, irregular_motion, product,
     projection,
 };
 use super::probe::{Probe, Scales};
@@ -16,6 +16,7 @@ use super::{BucklingLoad, Watched, retry};
 use crate::increment::Increment;
 use crate::problem::Failure;
 use crate::tangent::KeptTangent;
+use crate::vector::add_scaled;
 
 const MOST_EXPANSIONS: usize = 300;
 /// The basis restarts when it holds this many blocks.
@@ -54,7 +55,7 @@ pub fn buckling_loads(
         let mut terms = vec![along.first];
         if expansion == Expansion::Quadratic {
             let mut forces = Increment { unknowns: product(&terms[0], &rate.unknowns), load_factor: 0.0 };
-            add(&mut forces.unknowns, 1.0, &along.column);
+            add_scaled(&mut forces.unknowns, 1.0, &along.column);
             let acceleration = probe.solve(&rising, forces.scaled(-1.0))?;
             let mut half = Matrix::zeros(along.second.pattern());
             half.add_scaled(0.5, &along.second);
@@ -95,9 +96,9 @@ fn lowest_roots(
             pairs.iter().map(|pair| combination(&basis, pair.mix.as_slice())).collect();
         let forces = |(pair, mode): (&Ritz, &Vec<f64>)| {
             let mut forces = combination(&images[0], pair.mix.as_slice());
-            add(&mut forces, pair.inverse_load, &product(stiffness, mode));
+            add_scaled(&mut forces, pair.inverse_load, &product(stiffness, mode));
             if let Some(second) = images.get(1).filter(|_| pair.is_root) {
-                add(&mut forces, pair.inverse_load.recip(), &combination(second, pair.mix.as_slice()));
+                add_scaled(&mut forces, pair.inverse_load.recip(), &combination(second, pair.mix.as_slice()));
             }
             forces
         };

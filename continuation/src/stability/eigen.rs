@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, DVector};
 use snapback_solver_core::Matrix;
 
 use crate::tangent::KeptTangent;
+use crate::vector::{add_scaled, dot};
 
 /// Vectors beyond those that are wanted, so that a close neighbour does not slow those down.
 pub(super) const GUARDS: usize = 2;
@@ -13,14 +14,6 @@ pub(super) const EXACT_MODE: f64 = 1e-9;
 const MOST_SWEEPS: usize = 25;
 /// A vector of which orthogonalisation leaves less than this share is round-off.
 const DEPENDENT: f64 = 1e-13;
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(super) fn add(sum: &mut [f64], factor: f64, vector: &[f64]) {
-    sum.iter_mut().zip(vector).for_each(|(sum, value)| *sum += factor * value);
-}
 
 pub(super) fn product(matrix: &Matrix, vector: &[f64]) -> Vec<f64> {
     let mut product = vec![0.0; vector.len()];
@@ -44,13 +37,13 @@ pub(super) fn round_off(matrix: &Matrix, left: &[f64], right: &[f64]) -> f64 {
 
 pub(super) fn combination(vectors: &[Vec<f64>], factors: &[f64]) -> Vec<f64> {
     let mut sum = vec![0.0; vectors[0].len()];
-    vectors.iter().zip(factors).for_each(|(vector, &factor)| add(&mut sum, factor, vector));
+    vectors.iter().zip(factors).for_each(|(vector, &factor)| add_scaled(&mut sum, factor, vector));
     sum
 }
 
 /// Takes out the parts along an orthonormal basis.
 pub(super) fn project_off(vector: &mut [f64], basis: &[Vec<f64>]) {
-    basis.iter().for_each(|other| add(vector, -dot(vector, other), other));
+    basis.iter().for_each(|other| add_scaled(vector, -dot(vector, other), other));
 }
 
 /// Adds what is new in a vector to a basis that is orthonormal in `metric`, or plainly so. Tells whether anything was.
@@ -59,7 +52,7 @@ pub(super) fn extend_basis(basis: &mut Vec<Vec<f64>>, mut vector: Vec<f64>, metr
     let mut dual = weighted(&vector);
     let before = dot(&vector, &dual).sqrt();
     for _ in 0..2 {
-        basis.iter().for_each(|other| add(&mut vector, -dot(&dual, other), other));
+        basis.iter().for_each(|other| add_scaled(&mut vector, -dot(&dual, other), other));
         dual = weighted(&vector);
     }
     let left = dot(&vector, &dual).sqrt();
@@ -140,7 +133,7 @@ pub(super) fn softest_modes(
         {
             let (mut miss, image) =
                 (combination(&basis, mix.as_slice()), combination(&images, mix.as_slice()));
-            add(&mut miss, -value.recip(), &image);
+            add_scaled(&mut miss, -value.recip(), &image);
             is_converged &= index >= guesses.len() || dot(&miss, &miss).sqrt() <= tolerance;
             values.push(value.recip());
             vectors.push(image);

@@ -3,11 +3,12 @@
 //! Kouhia's system has the mode among its unknowns. Here inverse iteration on the same factor eliminates it, which leaves
 //! one more equation: the eigenvalue is zero. A step is then one bordered solve, which stays regular at a limit point.
 
-use super::eigen::{EXACT_MODE, add, dot, energy, product, round_off, softest_modes};
+use super::eigen::{EXACT_MODE, energy, product, round_off, softest_modes};
 use super::probe::Probe;
 use super::{Watched, retry};
 use crate::increment::Increment;
 use crate::problem::Failure;
+use crate::vector::{add_scaled, dot};
 
 const MOST_ITERATIONS: usize = 8;
 /// The distance to the singular state, over the extent of the path.
@@ -42,7 +43,7 @@ impl<P: Watched> Probe<'_, P> {
             if !self.load_works_on(&mode.unknowns) {
                 // The system is singular at a bifurcation, and would turn this round-off into a step off the path.
                 let noise = dot(&rhs.unknowns, &mode.unknowns);
-                add(&mut rhs.unknowns, -noise, &mode.unknowns);
+                add_scaled(&mut rhs.unknowns, -noise, &mode.unknowns);
             }
             rhs.load_factor = -eigenvalue;
             at.add_scaled(1.0, &self.solve(&gradient, rhs)?);

@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::eigen::{ROUGH_MODE, add, dot, inverse_images, irregular_motion, round_off, softest_modes};
+use super::eigen::{ROUGH_MODE, inverse_images, irregular_motion, round_off, softest_modes};
 use super::{Watched, retry};
 use crate::increment::Increment;
 use crate::problem::{Failure, Linearisation};
 use crate::tangent::KeptTangent;
+use crate::vector::{add_scaled, dot};
 
 const MOST_ITERATIONS: usize = 14;
 /// The correction that is not worth making, over the extent of the path.
@@ -158,7 +159,7 @@ impl<'a, P: Watched> Probe<'a, P> {
         for (_, mode) in softest_modes(self.tangent(), &self.scales.rows, &[&[], &[]], ROUGH_MODE) {
             let force = dot(forces, &mode);
             if force.abs() <= round_off(self.tangent().matrix(), &mode, &at.unknowns) {
-                add(forces, -force, &mode);
+                add_scaled(forces, -force, &mode);
             }
         }
     }

@@ -8,14 +8,13 @@ use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::eigen::{
-    combination, dot, extend_basis, inverse_images, irregular, product, project_off, projection,
-};
+use super::eigen::{combination, extend_basis, inverse_images, irregular, product, project_off, projection};
 use super::probe::Probe;
 use super::search::Crossing;
 use super::{Watched, attempt, retry};
 use crate::increment::Increment;
 use crate::problem::Failure;
+use crate::vector::dot;
 
 const MOST_SWEEPS: usize = 40;
 /// Corrections over the amplitude: one that is not worth making, and the largest that may be round-off.

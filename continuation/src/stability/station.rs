@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::eigen::{ROUGH_MODE, dot, energy, round_off, softest_modes};
+use super::eigen::{ROUGH_MODE, energy, round_off, softest_modes};
 use super::probe::Probe;
 use super::{Sample, Watched, attempt, retry};
 use crate::increment::Increment;
 use crate::problem::Failure;
+use crate::vector::dot;
 
 /// The step of the difference that gives the slope of the least eigenvalue, over the extent of the path.
 const NUDGE: f64 = 1e-6;

@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use super::eigen::{dot, energy, irregular_motion};
+use super::eigen::{energy, irregular_motion};
 use super::probe::Probe;
 use super::reduction::Reduction;
 use super::search::Crossing;
@@ -10,6 +10,7 @@ use super::station::Station;
 use super::{Watched, attempt};
 use crate::increment::Increment;
 use crate::problem::Failure;
+use crate::vector::dot;
 
 /// The share by which the tangent changes over the first step.
 const FIRST_CHANGE: f64 = 0.02;

@@ -7,7 +7,7 @@ use nalgebra::{Matrix3, Vector3};
 use crate::stability::{
     Branching, Ending, Expansion, Kind, Limit, Location, Switching, Watch, buckling_loads,
 };
-use crate::{Failure, Goal, Increment, Linearisation, Problem, Standalone, System};
+use crate::{Control, Failure, Goal, Increment, Linearisation, Problem, Standalone, System};
 
 /// Equations given by two closures: the residual, and the dense Jacobian. The monitors are the unknowns.
 struct Dense<R, J>(R, J);
@@ -57,6 +57,48 @@ fn two_bars(degrees: f64, [length, load]: [f64; 2]) -> Standalone<impl System> {
 #[track_caller]
 fn assert_near(actual: f64, expected: f64, tolerance: f64) {
     assert!((actual - expected).abs() <= tolerance, "{actual} is not {expected}");
+}
+
+#[test]
+fn limit_points_are_passed_in_long_steps_that_still_draw_the_curve() {
+    let s = 30_f64.to_radians().sin();
+    let (load_at, peak) = (|sag: f64| 0.5 * sag * (sag - s) * (sag - 2.0 * s), s.powi(3) / 27_f64.sqrt());
+    for units @ [length, load] in [[1.0, 1.0], [1e3, 1e-4], [1e-3, 1e7]] {
+        let read = |truss: &Standalone<_>, _: &_| {
+            let at = crate::stability::Watched::committed(truss);
+            (at.unknowns[0] / length, at.load_factor / load)
+        };
+        let path =
+            super::follow(&mut two_bars(30.0, units), Control::Auto, Goal::Gauge(length), read).unwrap();
+        assert!(path.len() < 30, "{path:?}");
+        assert_near(path[path.len() - 1].0, 1.0, 1e-11);
+        assert_near(path.iter().map(|point| point.1).fold(0.0, f64::max), peak, 1e-3 * peak);
+        for pair in path.windows(2) {
+            let (run, rise) = (pair[1].0 - pair[0].0, (pair[1].1 - pair[0].1) / peak);
+            let gap = (load_at(pair[0].0 + 0.5 * run) - pair[0].1) / peak - 0.5 * rise;
+            assert!(run > 0.0 && gap.abs() * run / run.hypot(rise) < 0.01, "{pair:?}");
+        }
+    }
+}
+
+#[test]
+fn a_slight_imperfection_is_followed_and_not_jumped() {
+    for imperfection in [1e-2, 1e-3, 1e-4, 1e-5] {
+        // A column with its shortening and its sway, which buckles at a load factor of 1. At 2 it sways by √2.
+        let mut column = dense(
+            2,
+            move |q, load| {
+                vec![
+                    q[0] - 0.5 * q[1] * q[1] - imperfection * q[1] - load,
+                    (1.0 - q[0]) * q[1] + q[1].powi(3) - imperfection * q[0],
+                ]
+            },
+            move |q, _| vec![1.0, -q[1] - imperfection, -q[1] - imperfection, 1.0 - q[0] + 3.0 * q[1] * q[1]],
+        );
+        let read = |column: &Standalone<_>, _: &_| crate::stability::Watched::committed(column).unknowns[1];
+        let sways = super::follow(&mut column, Control::Auto, Goal::LoadFactor(2.0), read).unwrap();
+        assert_near(sways[sways.len() - 1], 2_f64.sqrt(), 5.0 * imperfection);
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! gradients need no factor, and a lumped mass takes one iteration.
 
 use super::Dynamics;
-use crate::descent::{add_scaled, dot};
+use crate::vector::{add_scaled, dot};
 
 const TOLERANCE: f64 = 1e-14;
 const MOST_ITERATIONS: usize = 500;

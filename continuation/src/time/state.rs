@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::mass::solve_free;
 use super::{Dynamics, Prescribed, Scheme};
-use crate::descent::{add_scaled, dot};
 use crate::problem::Failure;
+use crate::vector::{add_scaled, dot};
 
 /// A prescribed motion that changes by less than this share has changed by round-off.
 const ROUND_OFF: f64 = 1e-10;

@@ -6,12 +6,13 @@
 //! iterations only if the residual is small too, since otherwise it accepts states that are far from equilibrium.
 
 use super::inverse::{Inverse, Line};
-use super::method::{Iteration, NormalFlow, PathMethod, Sizing};
-use super::rule::{Row, Rule};
-use super::traceable::{Metric, Traceable, dot, moved, norm};
+use super::method::{IntervalEnd, Iteration, NormalFlow, PathMethod, Sizing};
+use super::rule::{Row, Rule, nested_interval, point_lines, unmet};
+use super::traceable::{Measure, Metric, Traceable};
 use crate::corrector::Trial;
 use crate::increment::Increment;
 use crate::problem::{Failure, Linearisation};
+use crate::vector::{dot, norm};
 
 /// A residual that has grown by this factor does not come back.
 const DIVERGENCE: f64 = 1e10;
@@ -89,7 +90,8 @@ impl<'a, P: Traceable> Solver<'a, P> {
             self.inverse.is_current = false;
             // More now counts towards the dissipation, which is no reason to move.
             let through = Rule::Dissipation(trial.evaluation.dissipation);
-            let rule = if matches!(rule, Rule::Dissipation(_)) { &through } else { rule };
+            // The load curve cannot tell that from what the other cracks release, so the points stand in for it.
+            let rule = if matches!(rule, Rule::Dissipation(_) | Rule::Release(..)) { &through } else { rule };
             corrected.trial = self.iterate(trial.increment, rule, 0)?.trial;
         }
         Ok(corrected)
@@ -101,7 +103,7 @@ impl<'a, P: Traceable> Solver<'a, P> {
         for _ in 0..RELAXATIONS {
             let trial = self.evaluate(guess)?;
             (self.inverse.is_current, self.iterations) = (false, self.iterations + 1);
-            guess = moved(&trial.increment, 1.0, &self.correction(&trial, rule, (0, FORCING[1]))?);
+            guess = trial.increment.plus(1.0, &self.correction(&trial, rule, (0, FORCING[1]))?);
         }
         (self.linearisation, self.inverse.is_current) = (Linearisation::Consistent, false);
         Ok(guess)
@@ -138,9 +140,9 @@ impl<'a, P: Traceable> Solver<'a, P> {
             let next = if may_search {
                 self.search(&trial.increment, &correction, &residual)?
             } else {
-                self.evaluate(moved(&trial.increment, 1.0, &correction))?
+                self.evaluate(trial.increment.plus(1.0, &correction))?
             };
-            let taken = moved(&next.increment, -1.0, &trial.increment);
+            let taken = next.increment.minus(&trial.increment);
             (before, error, trial) = (error, self.error(&next, rule, self.metric.length(&taken)), next);
             // Eisenstat and Walker's second choice.
             forcing = (0.9 * (error / before).powi(2)).clamp(FORCING[0], FORCING[1]);
@@ -198,10 +200,10 @@ impl<'a, P: Traceable> Solver<'a, P> {
             return Ok(first);
         }
         let back = Increment { load_factor: 0.0, ..first.scaled(-1.0) };
-        let probe = self.evaluate(moved(increment, 1.0, &back))?;
+        let probe = self.evaluate(increment.plus(1.0, &back))?;
         let mut line = self.inverse.line(self.problem.residual(), &probe.increment)?;
         if self.method.normal_flow == Some(NormalFlow::Printed) {
-            return Ok(moved(&self.on_line(rule, (increment, row.as_ref()), &line)?, 1.0, &back));
+            return Ok(self.on_line(rule, (increment, row.as_ref()), &line)?.plus(1.0, &back));
         }
         // The constraint is put on the sum of the two steps. For a plane that is the same as on each.
         line.base.add_scaled(1.0, &back);
@@ -209,14 +211,17 @@ impl<'a, P: Traceable> Solver<'a, P> {
     }
 
     fn on_line(
-        &self,
+        &mut self,
         rule: &Rule,
         at: (&Increment, Option<&Row>),
         line: &Line,
     ) -> Result<Increment, Failure> {
+        if let (&Rule::Points(measure, size), (increment, None)) = (rule, at) {
+            return self.at_interval_end((measure, size), increment, line);
+        }
         let meeting = |rule: &Rule, at| {
-            let change = rule.pick(self.problem, &self.metric, at, line)?;
-            Ok::<_, Failure>(moved(&line.base, change, &line.along))
+            let change = rule.pick(&self.metric, at, line)?;
+            Ok::<_, Failure>(line.base.plus(change, &line.along))
         };
         match self.method.normal_flow {
             None => meeting(rule, at),
@@ -226,6 +231,34 @@ impl<'a, P: Traceable> Solver<'a, P> {
                 ..meeting(&Rule::Trajectory, (at.0, None))?
             }),
         }
+    }
+
+    /// The correction that brings the largest measure of a point to `size`. It may leave another trial state.
+    fn at_interval_end(
+        &mut self,
+        (measure, size): (Measure, f64),
+        increment: &Increment,
+        Line { base, along }: &Line,
+    ) -> Result<Increment, Failure> {
+        // `base` alone grows without bound at a limit point, and is no place to linearise at.
+        let shortest = base.plus(-self.metric.dot(base, along) / self.metric.dot(along, along), along);
+        let lines = point_lines(self.problem, measure, &increment.plus(1.0, &shortest), along);
+        let mut best = (f64::INFINITY, None);
+        for end in nested_interval(&lines, size).into_iter().flatten().filter(|end| end.is_finite()) {
+            let correction = shortest.plus(end, along);
+            let cost = match self.method.interval_end {
+                None | Some(IntervalEnd::Correction) => end.abs(),
+                Some(IntervalEnd::Angle) => self.metric.angle(increment, &increment.plus(1.0, &correction)),
+                Some(IntervalEnd::Residual) => match self.evaluate(increment.plus(1.0, &correction)) {
+                    Err(Failure::Retry(_)) => continue,
+                    reached => reached.map(|_| norm(self.problem.residual()))?,
+                },
+            };
+            if cost <= best.0 {
+                best = (cost, Some(correction));
+            }
+        }
+        best.1.ok_or_else(unmet)
     }
 
     /// Goes along a correction to where the residual does little work on it, by the secant method.
@@ -238,7 +271,7 @@ impl<'a, P: Traceable> Solver<'a, P> {
         let (first, mut share) = (dot(&correction.unknowns, residual), 1.0);
         let mut best = (f64::INFINITY, share);
         for _ in 0..SEARCHES {
-            let trial = self.evaluate(moved(from, share, correction))?;
+            let trial = self.evaluate(from.plus(share, correction))?;
             let (work, left) =
                 (dot(&correction.unknowns, self.problem.residual()), norm(self.problem.residual()));
             // Where the tangent is indefinite, the first work can vanish by chance.
@@ -251,6 +284,6 @@ impl<'a, P: Traceable> Solver<'a, P> {
             let root = share * first / (first - work);
             share = if root > 0.0 { root.clamp(0.1, 2.0) } else { 0.5 * share };
         }
-        self.evaluate(moved(from, best.1, correction))
+        self.evaluate(from.plus(best.1, correction))
     }
 }

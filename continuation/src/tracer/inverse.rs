@@ -6,10 +6,11 @@
 use snapback_solver_core::Matrix;
 
 use super::method::Iteration;
-use super::traceable::{ExtraFactor, Traceable, add_scaled, dot, norm};
+use super::traceable::{ExtraFactor, Traceable};
 use crate::increment::Increment;
 use crate::problem::Failure;
 use crate::tangent::KeptTangent;
+use crate::vector::{add_scaled, dot, norm};
 
 /// An update whose denominator is below this share of its terms would only add noise.
 const DEGENERATE: f64 = 1e-8;

@@ -3,7 +3,7 @@
 use super::Tracer;
 use super::correct::Solver;
 use super::rule::Rule;
-use super::traceable::{Traceable, moved};
+use super::traceable::Traceable;
 use crate::corrector::Trial;
 use crate::goal::Goal;
 use crate::increment::Increment;
@@ -31,6 +31,10 @@ impl Mark {
             Self::Nucleation => 0.5 * LATENESS,
             Self::Goal => 1e-12,
         }
+    }
+
+    fn is_ahead(self, excess: f64) -> bool {
+        excess < -self.tolerance()
     }
 }
 
@@ -71,31 +75,65 @@ impl Tracer {
             let mut found = Err(Failure::Retry(String::new()));
             for way in [direct.map(Rule::Plane), rule.clone(), Some(across)].into_iter().flatten() {
                 if matches!(found, Err(Failure::Retry(_))) {
-                    found = self.locate(solver, (mark, excess), &point.trial.increment, &way);
+                    found = self.locate(
+                        solver,
+                        (mark, [self.excess(mark, 0.0, &self.here), excess]),
+                        &point.trial.increment,
+                        &way,
+                    );
                 }
             }
             let (share, landed) = found?;
             (point, rule) = (landed, rule.and_then(|rule| rule.shortened(share)));
         }
-        Ok(point)
+        if is_frozen { self.prepare_onset(solver, point) } else { Ok(point) }
+    }
+
+    /// Lets cracks start and grow at the end of an elastic step. Their new cells may open at a lower load than the one
+    /// that called for them, and the step then ends there. Otherwise the next would begin with a leap in dissipation.
+    fn prepare_onset<P: Traceable>(&self, solver: &mut Solver<P>, point: Point) -> Result<Point, Failure> {
+        let (mark, step) = (Mark::Onset, point.trial.increment.clone());
+        if mark.is_ahead(self.excess(mark, 0.0, &point.observation))
+            || !Mark::Goal.is_ahead(self.excess(Mark::Goal, step.load_factor, &point.observation))
+            || !(solver.problem.grow()? | solver.problem.nucleate()?)
+        {
+            return Ok(point);
+        }
+        let settle = |solver: &mut Solver<P>, guess: Increment| {
+            solver.inverse.is_current = false;
+            let held = Rule::Plane(Increment::of_load_factor(self.metric.size, 1.0));
+            let trial = solver.correct(guess, &held, 0)?.trial;
+            Ok::<_, Failure>(Point { trial, observation: solver.problem.observe()? })
+        };
+        let before = self.excess(mark, 0.0, &settle(solver, solver.zero())?.observation);
+        if !mark.is_ahead(before) {
+            // They are overloaded all along this step, so they have to wait for the next.
+            solver.problem.rollback();
+            return settle(solver, step);
+        }
+        let point = settle(solver, step.clone())?;
+        let after = self.excess(mark, 0.0, &point.observation);
+        if after <= mark.tolerance() {
+            return Ok(point);
+        }
+        Ok(self.locate(solver, (mark, [before, after]), &step, &Rule::Plane(self.metric.row(&step)))?.1)
     }
 
     /// The share of a step at which it meets a mark, and the state there: regula falsi with the Illinois correction.
     fn locate<P: Traceable>(
         &self,
         solver: &mut Solver<P>,
-        (mark, excess): (Mark, f64),
+        (mark, [before, after]): (Mark, [f64; 2]),
         step: &Increment,
         rule: &Rule,
     ) -> Result<(f64, Point), Failure> {
-        let mut ends =
-            [(self.excess(mark, 0.0, &self.here), 0.0, solver.zero()), (excess, 1.0, step.clone())];
+        let mut ends = [(before, 0.0, solver.zero()), (after, 1.0, step.clone())];
         let mut last_side = None;
         for tries in 0..MOST_TRIES {
             let [(below, early, from), (above, late, to)] = &ends;
             let weight = below / (below - above);
             let (share, guess) =
-                (early + weight * (late - early), moved(&from.scaled(1.0 - weight), weight, to));
+                (early + weight * (late - early), from.scaled(1.0 - weight).plus(weight, to));
             // Normal flow would leave the plane that holds the guess in its place.
             let flow = solver.method.normal_flow.take();
             let shortened = rule.shortened(share);
@@ -107,7 +145,7 @@ impl Tracer {
             solver.method.normal_flow = flow;
             let point = Point { trial: corrected?.trial, observation: solver.problem.observe()? };
             let increment = &point.trial.increment;
-            if self.metric.length(&moved(increment, -1.0, &guess)) > self.metric.length(step) {
+            if self.metric.length(&increment.minus(&guess)) > self.metric.length(step) {
                 break;
             }
             let value = self.excess(mark, increment.load_factor, &point.observation);

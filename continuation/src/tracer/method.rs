@@ -66,6 +66,18 @@ pub enum NormalFlow {
     Consistent,
 }
 
+/// Which of two load factors that meet a largest value is taken.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum IntervalEnd {
+    /// That of the shorter correction.
+    Correction,
+    /// That which leaves the smaller residual.
+    Residual,
+    /// That which turns the step less.
+    Angle,
+}
+
 /// The first guess of a step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -104,6 +116,9 @@ pub struct PathMethod {
     pub iteration: Iteration,
     /// For the two planes only.
     pub normal_flow: Option<NormalFlow>,
+    /// For a largest value only. Without it, the shorter correction decides.
+    #[serde(default)]
+    pub interval_end: Option<IntervalEnd>,
     /// Whether a correction is scaled until the residual does little work on it.
     pub line_search: bool,
     /// Whether the constraint is solved with the tangent as one bordered system.
@@ -159,6 +174,7 @@ impl PathMethod {
             constraint,
             iteration: Iteration::Newton,
             normal_flow: None,
+            interval_end: None,
             line_search: false,
             is_monolithic: false,
             predictor: Predictor::Tangent,
@@ -183,6 +199,12 @@ impl PathMethod {
                 flows && !matches!(constraint, Riks | UpdatedPlane),
                 "normal_flow",
                 "normal flow leaves the constraint, so it goes only with \"riks\" and \"updated-plane\"; remove it",
+            ),
+            (
+                self.interval_end.is_some()
+                    && !matches!(constraint, PathConstraint::Points(measure) if !measure.is_summed()),
+                "least",
+                "only the controls of a largest value have two load factors to choose from; remove `least`",
             ),
             (
                 is_monolithic && !constraint.has_row(),

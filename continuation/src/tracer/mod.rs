@@ -25,13 +25,14 @@ use crate::increment::Increment;
 use crate::journey::Journey;
 use crate::locate::Point;
 use crate::problem::{Failure, Observation};
+use crate::vector::norm;
 use correct::Solver;
 use inverse::Inverse;
 use land::Mark;
-pub use method::{Iteration, NormalFlow, PathConstraint, PathMethod, Predictor, Sizing};
+pub use method::{IntervalEnd, Iteration, NormalFlow, PathConstraint, PathMethod, Predictor, Sizing};
 use predict::Plan;
+use traceable::Metric;
 pub use traceable::{ExtraFactor, Measure, PointReading, Traceable};
-use traceable::{Metric, norm};
 use trail::Trail;
 
 const CUTS: usize = 12;

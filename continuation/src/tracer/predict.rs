@@ -6,7 +6,7 @@ use super::Tracer;
 use super::correct::Solver;
 use super::method::{PathConstraint, Predictor, Sizing};
 use super::rule::{Rule, nested_interval, point_lines, released};
-use super::traceable::{Traceable, moved};
+use super::traceable::{Measure, Traceable};
 use crate::curve::Response;
 use crate::follower::StepKind;
 use crate::increment::Increment;
@@ -18,6 +18,10 @@ const AT_ONSET: f64 = 1.0 - 1e-6;
 const NUDGE: f64 = 1e-4;
 /// Below this share of the work, dissipation is too weak to steer by.
 const WEAK: f64 = 0.005;
+/// Only the end of a step tells which points have loaded. With more damage than this at a point, its neighbours go on
+/// softening after they should have unloaded, which the load curve does not show as a bend. It is the first step
+/// of Rastiello, Oliveira and Millard.
+const MOST_DAMAGE: f64 = 0.1;
 
 pub(super) struct Plan {
     pub predictor: Increment,
@@ -86,6 +90,13 @@ impl Tracer {
         if self.method.sizing == Sizing::Curve && self.first_size.is_some() {
             size = size.min(growth.size(2.0 * self.arc));
         }
+        if self.method.sizing == Sizing::Curve && matches!(constraint, PathConstraint::Points(_)) {
+            let damages = self.largest(problem, Measure::Damage, &direction);
+            let longest = damages.length(MOST_DAMAGE);
+            if longest.is_finite() {
+                size = size.min(growth.size(longest));
+            }
+        }
         let size = share * size.min(self.method.largest_step.unwrap_or(f64::INFINITY));
         let length = growth.length(size);
         if !(length.is_finite() && length > 0.0) {
@@ -94,8 +105,8 @@ impl Tracer {
         let mut predictor = direction.scaled(length);
         if self.method.predictor == Predictor::Quadratic && self.is_smooth {
             let last = metric.length(&self.heading);
-            let bend = moved(&direction.scaled(last), -1.0, &self.heading);
-            let curved = moved(&predictor, (length / last).powi(2), &bend);
+            let bend = direction.scaled(last).minus(&self.heading);
+            let curved = predictor.plus((length / last).powi(2), &bend);
             predictor = match &normal {
                 Some(normal) => curved.scaled(normal.dot(&predictor) / normal.dot(&curved)),
                 None => metric.with_length(&curved, length),
@@ -155,6 +166,14 @@ impl Tracer {
         Ok((direction.scaled(factor), dissipation * factor))
     }
 
+    /// How the largest measure of a point grows along a unit direction.
+    fn largest(&self, problem: &impl Traceable, measure: Measure, direction: &Increment) -> Growth {
+        let nudge = NUDGE * self.arc;
+        let mut lines = point_lines(problem, measure, &direction.scaled(nudge), direction);
+        lines.iter_mut().for_each(|[value, slope]| *value = (*value - *slope * nudge).min(0.0));
+        Growth::Largest(lines)
+    }
+
     /// How the constraint's size grows along a unit direction, and the row of a constraint that holds a displacement.
     fn growth(
         &self,
@@ -182,15 +201,11 @@ impl Tracer {
                     [start.load, 0.5 * heading.load].map(|load| (load * heading.displacement).abs());
                 (Growth::Quadratic(rate, bend), Some(problem.displacement_gradient()))
             }
-            PathConstraint::Points(measure) => {
-                let nudge = NUDGE * self.arc;
-                let mut lines = point_lines(problem, measure, &direction.scaled(nudge), direction);
-                if measure.is_summed() {
-                    return (Growth::Linear(lines.iter().map(|[_, slope]| slope).sum()), None);
-                }
-                lines.iter_mut().for_each(|[value, slope]| *value = (*value - *slope * nudge).min(0.0));
-                (Growth::Largest(lines), None)
+            PathConstraint::Points(measure) if measure.is_summed() => {
+                let lines = point_lines(problem, measure, &direction.scaled(NUDGE * self.arc), direction);
+                (Growth::Linear(lines.iter().map(|[_, slope]| slope).sum()), None)
             }
+            PathConstraint::Points(measure) => (self.largest(problem, measure, direction), None),
             PathConstraint::LocalDissipation => (Growth::Linear(dissipation), None),
             PathConstraint::GlobalDissipation => (Growth::Linear(released(start, heading)), None),
             _ => (Growth::Linear(1.0), None),

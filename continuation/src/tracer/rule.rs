@@ -6,11 +6,12 @@
 //! the interval meet the constraint, so the choice is between those two.
 
 use super::inverse::Line;
-use super::traceable::{Measure, Metric, Traceable, dot, moved};
+use super::traceable::{Measure, Metric, Traceable};
 use crate::corrector::Trial;
 use crate::curve::Response;
 use crate::increment::Increment;
 use crate::problem::Failure;
+use crate::vector::dot;
 
 /// The share of its size to which a step meets its constraint.
 const TOLERANCE: f64 = 1e-7;
@@ -71,6 +72,10 @@ pub(super) fn nested_interval(lines: &[[f64; 2]], size: f64) -> Option<[f64; 2]>
     (low <= high).then_some([low, high])
 }
 
+pub(super) fn unmet() -> Failure {
+    Failure::Retry("no load factor meets the constraint".to_owned())
+}
+
 impl Rule {
     /// How far the trial state is from meeting it: it is met at 1 and below.
     pub fn error(&self, problem: &impl Traceable, metric: &Metric, trial: &Trial) -> f64 {
@@ -126,7 +131,7 @@ impl Rule {
             Self::Dissipation(size) => (problem.dissipation_gradient(), size - evaluation.dissipation),
             Self::Release(start, size) => {
                 let row = problem.displacement_gradient().scaled(0.5 * start.load);
-                let row = moved(&row, -0.5 * start.displacement, &problem.load_gradient());
+                let row = row.plus(-0.5 * start.displacement, &problem.load_gradient());
                 (row, size - released(start, evaluation.response - start))
             }
             Self::Trajectory | Self::Points(..) => return None,
@@ -134,10 +139,9 @@ impl Rule {
         Some(Row { row, shortfall })
     }
 
-    /// The change of the load factor that meets it on a line of corrections to `increment`.
+    /// Unless it is on a largest value: the change of the load factor that meets it on a line of corrections to `increment`.
     pub fn pick(
         &self,
-        problem: &impl Traceable,
         metric: &Metric,
         (increment, row): (&Increment, Option<&Row>),
         Line { base, along }: &Line,
@@ -146,28 +150,17 @@ impl Rule {
         let shortest = -metric.dot(base, along) / squared;
         let change = match (self, row) {
             (Self::Sphere(radius), _) => {
-                let end = moved(increment, 1.0, base);
+                let end = increment.plus(1.0, base);
                 let middle = -metric.dot(&end, along) / squared;
-                let nearest = metric.length(&moved(&end, middle, along));
+                let nearest = metric.length(&end.plus(middle, along));
                 let half = ((radius * radius - nearest * nearest) / squared).sqrt();
                 // The root that turns the step least.
                 middle + half.copysign(metric.dot(increment, along))
             }
             (_, Some(Row { row, shortfall })) => (shortfall - row.dot(base)) / row.dot(along),
-            (&Self::Points(measure, size), None) => {
-                // `base` alone grows without bound at a limit point, and is no place to linearise at.
-                let near = moved(&moved(increment, 1.0, base), shortest, along);
-                let ends = nested_interval(&point_lines(problem, measure, &near, along), size);
-                shortest
-                    + ends.map_or(f64::NAN, |[low, high]| if high.abs() <= low.abs() { high } else { low })
-            }
             _ => shortest,
         };
-        if change.is_finite() {
-            Ok(change)
-        } else {
-            Err(Failure::Retry("no load factor meets the constraint".to_owned()))
-        }
+        if change.is_finite() { Ok(change) } else { Err(unmet()) }
     }
 
     /// The rule for this share of a step, if the step has a size that the corrector keeps.

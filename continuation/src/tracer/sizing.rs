@@ -7,11 +7,12 @@ use super::Tracer;
 use super::correct::{Corrected, Solver};
 use super::method::{Iteration, Sizing};
 use super::predict::Plan;
-use super::traceable::{Traceable, norm};
+use super::traceable::Traceable;
 use crate::curve::resize;
 use crate::goal::Goal;
 use crate::increment::Increment;
 use crate::problem::Failure;
+use crate::vector::norm;
 
 /// The bounds on one step over the one before.
 const LEAST_RATIO: f64 = 0.25;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::increment::Increment;
 use crate::tangent::Tangent;
+use crate::vector::dot;
 
 /// What a material point has gained since the committed state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -117,23 +118,4 @@ impl Metric {
     pub fn with_length(&self, increment: &Increment, length: f64) -> Increment {
         increment.scaled(length / self.length(increment))
     }
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub(super) fn norm(values: &[f64]) -> f64 {
-    dot(values, values).sqrt()
-}
-
-pub(super) fn add_scaled(values: &mut [f64], factor: f64, other: &[f64]) {
-    values.iter_mut().zip(other).for_each(|(value, other)| *value += factor * other);
-}
-
-/// `from + factor * along`.
-pub(super) fn moved(from: &Increment, factor: f64, along: &Increment) -> Increment {
-    let mut sum = from.clone();
-    sum.add_scaled(factor, along);
-    sum
 }

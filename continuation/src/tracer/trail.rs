@@ -5,8 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::traceable::{add_scaled, dot, norm};
 use crate::increment::Increment;
+use crate::vector::{add_scaled, dot, norm};
 
 const SUMS: usize = 16;
 /// A state is on an earlier step if it is within this share of that step's length from it.

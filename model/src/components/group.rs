@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::io;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 use snapback_continuation::{Failure, Measure};
 use snapback_materials::Update;
 use snapback_materials::tensor::Vector;
 use snapback_solver_core::{Archive, persist_fields};
 
-use super::{Answer, CellFields, Component, Demand, Family, Report, Staged, View, VisitMatrix, VisitPoint};
+use super::roster::{Awake, BATCH, Entry, Record, Roster};
+use super::{CellFields, Component, Demand, Family, Report, Staged, View, VisitMatrix, VisitPoint};
 use crate::body::Body;
 use crate::crack_path::{BROKEN, Piece, number_cracks};
 use crate::results::CrackFacet;
@@ -19,35 +19,20 @@ use crate::results::CrackFacet;
 const WAKING: f64 = 0.8;
 /// The damage from which an element is no more than a free face.
 const SPENT: f64 = 0.9;
-/// Fewer elements than this are not worth another thread.
-const PARALLEL_ELEMENTS: usize = 32;
 
 pub(super) struct Group<'m, F: Family> {
     body: &'m Body,
     family: &'m F,
     first_stage: usize,
     has_joined: bool,
-    awake: Vec<Awake<F::State>>,
+    /// Then each element has its own number as its place in `awake`.
+    never_sleeps: bool,
+    awake: Roster<F::State>,
     sleepers: Vec<usize>,
     /// That of the observed trial state.
     sleepers_energy: f64,
     /// The places in `awake` of the elements that have dissipated, in the order in which they began to.
     damaged: Vec<usize>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Awake<State> {
-    element: usize,
-    unknowns: Vec<usize>,
-    /// The displacements at which it joined the body.
-    origin: Vec<f64>,
-    #[serde(skip)]
-    intact: Vec<f64>,
-    committed: State,
-    committed_dissipation: f64,
-    committed_damage: f64,
-    /// Its forces and tangent less those of the intact element.
-    trial: Answer<State>,
 }
 
 impl<'m, F: Family> Group<'m, F> {
@@ -57,7 +42,8 @@ impl<'m, F: Family> Group<'m, F> {
             family,
             first_stage: *first_stage,
             has_joined: false,
-            awake: Vec::new(),
+            never_sleeps: false,
+            awake: Roster::default(),
             sleepers: Vec::new(),
             sleepers_energy: 0.0,
             damaged: Vec::new(),
@@ -71,6 +57,7 @@ impl<'m, F: Family> Group<'m, F> {
                 group.wake(element, F::State::default());
             }
         }
+        group.never_sleeps = group.sleepers.is_empty();
         group
     }
 
@@ -85,22 +72,14 @@ impl<'m, F: Family> Group<'m, F> {
     }
 
     fn wake(&mut self, element: usize, committed: F::State) {
-        let unknowns: Vec<usize> = self.unknowns(element).collect();
-        self.awake.push(Awake {
-            element,
-            origin: vec![0.0; unknowns.len()],
-            unknowns,
-            intact: self.intact(element),
-            committed,
-            committed_dissipation: 0.0,
-            committed_damage: 0.0,
-            trial: Answer::default(),
-        });
+        let record =
+            Record { element, unknowns: self.unknowns(element).collect(), committed, ..Record::default() };
+        self.awake.push(record, &self.intact(element));
     }
 
     /// The energy and the utilisation of each sleeper.
     fn survey(&self, displacements: &[f64]) -> Vec<(f64, f64)> {
-        let sleepers = self.sleepers.par_iter().with_min_len(8 * PARALLEL_ELEMENTS);
+        let sleepers = self.sleepers.par_iter().with_min_len(8 * BATCH);
         let read = |motion: &mut Vec<f64>, &element: &usize| {
             motion.clear();
             motion.extend(self.unknowns(element).map(|unknown| displacements[unknown]));
@@ -109,14 +88,14 @@ impl<'m, F: Family> Group<'m, F> {
         sleepers.map_init(Vec::new, read).collect()
     }
 
-    fn report(&self, awake: &Awake<F::State>, displacements: &[f64]) -> Report {
-        let motion: Vec<f64> = awake.motion(displacements).collect();
+    fn report(&self, entry: &Entry<F::State>, displacements: &[f64]) -> Report {
+        let (awake, motion) = (entry.awake, entry.motion(displacements));
         self.family.report(self.body, awake.element, &awake.committed, &motion, displacements)
     }
 
     /// For each damaged element, the number of its crack or 0. Broken elements that share a node are one crack.
     fn crack_numbers(&self) -> Vec<usize> {
-        let awake = |index: usize| &self.awake[self.damaged[index]];
+        let awake = |index: usize| self.awake.entry(self.damaged[index]).awake;
         let nodes = |index: usize| self.family.nodes(self.body, awake(index).element);
         let mut at_node: HashMap<u32, Vec<usize>> = HashMap::new();
         for index in 0..self.damaged.len() {
@@ -128,22 +107,14 @@ impl<'m, F: Family> Group<'m, F> {
     }
 
     fn show_damaged(&self, place: Option<&usize>) -> Option<String> {
-        place.map(|&place| self.family.show(self.body, self.awake[place].element))
-    }
-}
-
-impl<State> Awake<State> {
-    fn motion<'a>(&'a self, displacements: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-        self.unknowns.iter().zip(&self.origin).map(|(&unknown, origin)| displacements[unknown] - origin)
+        place.map(|&place| self.family.show(self.body, self.awake.entry(place).awake.element))
     }
 }
 
 impl<F: Family> Component for Group<'_, F> {
     fn begin(&mut self, stage: usize, displacements: &[f64]) {
         if stage >= self.first_stage && !std::mem::replace(&mut self.has_joined, true) {
-            for awake in &mut self.awake {
-                awake.origin = awake.unknowns.iter().map(|&unknown| displacements[unknown]).collect();
-            }
+            self.awake.set_origin(displacements);
         }
     }
 
@@ -156,47 +127,29 @@ impl<F: Family> Component for Group<'_, F> {
 
     fn evaluate(&mut self, displacements: &[f64], update: Update) -> Result<(), Failure> {
         let (body, family, has_joined) = (self.body, self.family, self.has_joined);
-        let respond = |motion: &mut Vec<f64>, awake: &mut Awake<F::State>| {
-            motion.clear();
-            motion.extend(awake.motion(displacements));
-            let (size, trial) = (motion.len(), &mut awake.trial);
-            for (values, length) in [
-                (&mut trial.forces, size),
-                (&mut trial.dissipation_gradient, size),
-                (&mut trial.tangent, size * size),
-            ] {
-                values.clear();
-                values.resize(length, 0.0);
-            }
-            if has_joined {
-                family.respond(body, awake.element, &awake.committed, motion, update, trial)?;
-            }
-            for (force, row) in trial.forces.iter_mut().zip(awake.intact.chunks_exact(size)) {
-                let terms = row.iter().zip(&awake.unknowns);
-                *force -= terms.map(|(entry, &unknown)| entry * displacements[unknown]).sum::<f64>();
-            }
-            trial.tangent.iter_mut().zip(&awake.intact).for_each(|(entry, intact)| *entry -= intact);
-            Ok(())
-        };
-        let outcomes = self.awake.par_iter_mut().with_min_len(PARALLEL_ELEMENTS).map_init(Vec::new, respond);
-        // The first failure in the list is reported, whichever thread meets it.
-        outcomes.find_map_first(Result::err).map_or(Ok(()), Err)
+        self.awake.evaluate(displacements, |element, committed, motion, answer| {
+            if has_joined { family.respond(body, element, committed, motion, update, answer) } else { Ok(()) }
+        })
     }
 
     fn force_changes(&self, visit: &mut dyn FnMut(usize, f64)) {
-        for awake in &self.awake {
-            awake
-                .unknowns
-                .iter()
-                .zip(&awake.trial.forces)
-                .for_each(|(&unknown, &force)| visit(unknown, force));
-        }
+        self.awake.force_changes(visit);
     }
 
     fn stiffness_changes(&self, visit: &mut VisitMatrix) {
-        for awake in self.awake.iter().filter(|awake| awake.trial.tangent.iter().any(|&entry| entry != 0.0)) {
-            visit(Some(awake.element), &awake.unknowns, &awake.trial.tangent);
+        for entry in
+            self.awake.entries().filter(|entry| entry.stiffness_change().iter().any(|&value| value != 0.0))
+        {
+            visit(Some(entry.awake.element), entry.unknowns(), entry.stiffness_change());
         }
+    }
+
+    fn changes_every_element(&self) -> bool {
+        self.never_sleeps
+    }
+
+    fn stiffness_change(&self, element: usize, matrix: &mut [f64]) {
+        matrix.copy_from_slice(self.awake.entry(element).stiffness_change());
     }
 
     fn step_dissipation(&self) -> f64 {
@@ -204,10 +157,7 @@ impl<F: Family> Component for Group<'_, F> {
     }
 
     fn dissipation_gradient(&self, visit: &mut dyn FnMut(usize, f64)) {
-        for awake in &self.awake {
-            let rates = awake.unknowns.iter().zip(&awake.trial.dissipation_gradient);
-            rates.for_each(|(&unknown, &rate)| visit(unknown, rate));
-        }
+        self.awake.dissipation_gradient(visit);
     }
 
     fn visit_points(&self, measure: Measure, [committed, changes]: [&[f64]; 2], visit: &mut VisitPoint) {
@@ -221,8 +171,8 @@ impl<F: Family> Component for Group<'_, F> {
             self.family.visit_points(element, measure, [&motion, &change], &mut visit);
         };
         let new = F::State::default();
-        for awake in &self.awake {
-            read((awake.element, &awake.committed), &awake.unknowns, awake.motion(committed).collect());
+        for entry in self.awake.entries() {
+            read((entry.awake.element, &entry.awake.committed), entry.unknowns(), entry.motion(committed));
         }
         for &element in &self.sleepers {
             let unknowns: Vec<usize> = self.unknowns(element).collect();
@@ -289,16 +239,16 @@ impl<F: Family> Component for Group<'_, F> {
 
     fn facets(&self, displacements: &[f64]) -> Vec<CrackFacet> {
         let numbered = |(&place, crack): (&usize, usize)| {
-            let facets = self.report(&self.awake[place], displacements).facets;
+            let facets = self.report(&self.awake.entry(place), displacements).facets;
             facets.into_iter().map(move |facet| CrackFacet { crack, ..facet })
         };
         self.damaged.iter().zip(self.crack_numbers()).flat_map(numbered).collect()
     }
 
     fn fill_fields(&self, displacements: &[f64], fields: &mut CellFields) {
-        for awake in &self.awake {
-            let share = f64::from(self.has_joined);
-            let motion: Vec<f64> = awake.motion(displacements).map(|moved| share * moved).collect();
+        for entry in self.awake.entries() {
+            let (awake, share) = (entry.awake, f64::from(self.has_joined));
+            let motion: Vec<f64> = entry.motion(displacements).iter().map(|moved| share * moved).collect();
             self.family.draw(
                 self.body,
                 awake.element,
@@ -307,7 +257,7 @@ impl<F: Family> Component for Group<'_, F> {
                 fields.fields,
             );
             let Some(cell) = self.family.cell(awake.element) else { continue };
-            let report = if self.has_joined { self.report(awake, displacements) } else { Report::default() };
+            let report = if self.has_joined { self.report(&entry, displacements) } else { Report::default() };
             fields.set(cell, report.stress, report.opening, awake.committed_dissipation);
         }
         let new = F::State::default();
@@ -343,7 +293,7 @@ impl<F: Family> Component for Group<'_, F> {
             let size = 2.0 * points().map(|point| (point - centre).norm()).fold(0.0, f64::max);
             Piece { index: awake.element as u32, centre, size }
         };
-        let damaged = self.damaged.iter().map(|&place| &self.awake[place]);
+        let damaged = self.damaged.iter().map(|&place| self.awake.entry(place).awake);
         damaged.filter(|awake| awake.committed_damage >= BROKEN).map(piece).collect()
     }
 
@@ -352,15 +302,20 @@ impl<F: Family> Component for Group<'_, F> {
     }
 
     fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self:
-            has_joined, awake, sleepers, sleepers_energy, damaged;
-            except body, family, first_stage
+        persist_fields!(archive, self: has_joined;
+            except body, family, first_stage, never_sleeps, awake, sleepers, sleepers_energy, damaged
         );
+        let records = archive.copy("awake", self.awake.records())?;
         if archive.is_restoring() {
-            for place in 0..self.awake.len() {
-                self.awake[place].intact = self.intact(self.awake[place].element);
+            self.awake = Roster::default();
+            for record in records {
+                let intact = self.intact(record.element);
+                self.awake.push(record, &intact);
             }
         }
+        archive.value("sleepers", &mut self.sleepers)?;
+        archive.value("sleepers_energy", &mut self.sleepers_energy)?;
+        archive.value("damaged", &mut self.damaged)?;
         Ok(())
     }
 }

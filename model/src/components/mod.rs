@@ -17,6 +17,7 @@ mod linear_jump;
 mod measures;
 mod plastic_bars;
 mod point_cracks;
+mod roster;
 mod truss;
 
 use std::io;
@@ -182,6 +183,15 @@ pub(crate) trait Component: Send + Sync {
 
     /// Visits what it adds to the stiffness of the intact body.
     fn stiffness_changes(&self, visit: &mut VisitMatrix);
+
+    /// Whether the changes are those of the blueprint's elements, and of about all of them. They are then assembled in
+    /// parallel, from [`Self::stiffness_change`].
+    fn changes_every_element(&self) -> bool {
+        false
+    }
+
+    /// If so: overwrites the row-major `matrix` with the change of one element.
+    fn stiffness_change(&self, _element: usize, _matrix: &mut [f64]) {}
 
     /// The energy dissipated since the last commit.
     fn step_dissipation(&self) -> f64;

@@ -14,6 +14,8 @@ pub(crate) struct Path {
     pub corrector: Option<Corrector>,
     /// For "riks" and "updated-plane": corrections across the flow of the residual. Default: none.
     pub normal_flow: Option<NormalFlow>,
+    /// For the controls of a largest value: what decides between the two load factors that meet it. Default: "correction".
+    pub least: Option<Least>,
     /// Whether a correction is scaled until the residual does little work on it. Default: `false`.
     pub line_search: Option<bool>,
     /// How the constraint is solved with the tangent. Default: "partitioned".
@@ -51,6 +53,17 @@ pub(crate) struct Factor {
     pub holds: String,
     /// The change of that monitor per load factor of the stage. Default: 0.
     pub rate: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Least {
+    /// The shorter correction.
+    Correction,
+    /// The smaller residual, at the cost of an evaluation for each.
+    Residual,
+    /// The smaller turn of the step.
+    Angle,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]

@@ -86,6 +86,19 @@ pub(crate) trait Equations: Send {
         None
     }
 
+    /// See [`snapback_continuation::Problem::keep_tangent`].
+    fn keep_tangent(&mut self, terms: Terms) -> Option<usize> {
+        self.unstable_modes(terms)
+    }
+
+    /// See [`snapback_continuation::Problem::solve_kept`].
+    fn solve_kept(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
+        self.solve(terms, row, rhs)
+    }
+
+    /// Notes that what has grown since the last commit has been undone.
+    fn rollback(&mut self) {}
+
     /// Whether these are the equations of the zone alone.
     fn is_condensed(&self) -> bool {
         false
@@ -118,6 +131,14 @@ impl Terms<'_> {
 
     /// Visits what they add to its stiffness, with the assembler's number of the element.
     pub fn stiffness_changes(&self, visit: &mut VisitMatrix) {
+        self.stiffness_changes_except(|_| false, visit);
+    }
+
+    fn stiffness_changes_except(
+        &self,
+        is_left_out: impl Fn(&dyn Component) -> bool,
+        visit: &mut VisitMatrix,
+    ) {
         let mut visit =
             |element, unknowns: &[usize], matrix: &[f64]| match self.body.ties.fold_element(unknowns, matrix)
             {
@@ -128,7 +149,8 @@ impl Terms<'_> {
             visit(Some(cell as usize), unknowns, matrix);
         });
         self.pressures.stiffness_changes(&mut visit);
-        for (component, first) in self.components.iter().zip(first_elements(self.body)) {
+        let components = self.components.iter().zip(first_elements(self.body));
+        for (component, first) in components.filter(|(component, _)| !is_left_out(component.as_ref())) {
             component.stiffness_changes(&mut |element, unknowns, matrix| {
                 visit(element.map(|element| first + element), unknowns, matrix);
             });

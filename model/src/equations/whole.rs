@@ -6,17 +6,21 @@
 use std::io;
 
 use snapback_continuation::{Derivatives, Increment};
-use snapback_solver_core::{Archive, Border, Matrix, Phase, SolveError, SparseSolver};
+use snapback_solver_core::{Archive, Border, Factor, Matrix, Phase, SolveError, SparseSolver};
 
 use super::drive::dot;
-use super::{Equations, Motion, Terms};
-use crate::stiffness::{Stiffness, analyse, assemble};
+use super::{Elastic, Equations, Motion, Terms};
+use crate::components::Component;
+use crate::stiffness::{Stiffness, analyse, assemble, first_elements};
 
 pub(crate) struct Whole {
     unknowns: Vec<u32>,
     held: Vec<bool>,
     /// Made on first use, when the equations that these replace have given up their memory.
     matrices: Option<Matrices>,
+    intact_factor: Option<Factor>,
+    /// Whether components may have gained or lost couplings since `matrices` were last checked.
+    has_grown: bool,
     reuse: bool,
 }
 
@@ -32,16 +36,37 @@ struct Matrices {
 impl Whole {
     pub fn new(terms: Terms, reuse: bool) -> Self {
         let held = terms.drive.loading.grips.held.clone();
-        Self { unknowns: (0..held.len() as u32).collect(), held, matrices: None, reuse }
+        Self {
+            unknowns: (0..held.len() as u32).collect(),
+            held,
+            matrices: None,
+            intact_factor: None,
+            has_grown: false,
+            reuse,
+        }
+    }
+
+    /// Keeps the factor of the intact body, which is the first tangent of a body that has not moved yet.
+    pub fn starting_from(self, elastic: Elastic) -> Self {
+        Self { intact_factor: self.reuse.then(|| elastic.condensation.into_factor()), ..self }
     }
 
     fn matrices(&mut self, terms: Terms) -> &mut Matrices {
-        let couplings: Vec<Vec<u32>> =
-            terms.components.iter().flat_map(|component| component.grown_couplings()).collect();
-        self.matrices.take_if(|matrices| matrices.couplings != couplings);
+        let couplings = || -> Vec<Vec<u32>> {
+            terms.components.iter().flat_map(|component| component.grown_couplings()).collect()
+        };
+        if std::mem::take(&mut self.has_grown) {
+            self.matrices.take_if(|matrices| matrices.couplings != couplings());
+        }
         self.matrices.get_or_insert_with(|| {
+            let couplings = couplings();
             let intact = Stiffness::with_couplings(terms.body, &couplings, terms.profile);
-            Matrices { tangent: intact.matrix.clone(), intact, column: Vec::new(), solver: None, couplings }
+            let mut tangent = intact.matrix.clone();
+            let solver = self.intact_factor.take().filter(|_| couplings.is_empty()).map(|factor| {
+                tangent.hold(&self.held);
+                SparseSolver::with_factor(factor, &tangent)
+            });
+            Matrices { tangent, intact, column: Vec::new(), solver, couplings }
         })
     }
 
@@ -59,7 +84,24 @@ impl Whole {
                 tangent.clear();
                 assemble(body, &intact.assembler, tangent);
             }
-            terms.stiffness_changes(&mut |element, unknowns, matrix| match element {
+            // Ties move entries out of the rows that a thread owns.
+            let is_parallel = |component: &dyn Component| {
+                component.changes_every_element() && body.ties.followers().is_empty()
+            };
+            for ((component, blueprint), first) in
+                terms.components.iter().zip(&body.blueprints).zip(first_elements(body))
+            {
+                if is_parallel(component.as_ref()) {
+                    intact.assembler.assemble(
+                        first..first + blueprint.element_count(),
+                        tangent,
+                        |element, matrix| {
+                            component.stiffness_change(element - first, matrix);
+                        },
+                    );
+                }
+            }
+            terms.stiffness_changes_except(is_parallel, &mut |element, unknowns, matrix| match element {
                 Some(element) => intact.assembler.add(element, matrix, tangent),
                 None => {
                     for (&row, entries) in unknowns.iter().zip(matrix.chunks(unknowns.len())) {
@@ -127,6 +169,33 @@ impl Equations for Whole {
         prepared(solver, intact, couplings, terms, reuse).ok()?.count_negative_pivots(tangent).ok()?
     }
 
+    fn keep_tangent(&mut self, terms: Terms) -> Option<usize> {
+        if !self.reuse {
+            return self.unstable_modes(terms);
+        }
+        let Matrices { intact, tangent, column, solver, couplings } = self.assemble(terms);
+        prepared(solver, intact, couplings, terms, true).ok()?.keep(tangent, column).ok()?
+    }
+
+    fn solve_kept(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError> {
+        let solver = self.matrices(terms).solver.as_mut();
+        let kept = solver.and_then(|solver| {
+            solver.substitute((&row.unknowns, row.load_factor), &mut rhs.unknowns, rhs.load_factor)
+        });
+        let Some(load_factor) = kept else { return self.solve(terms, row, rhs) };
+        rhs.load_factor = load_factor;
+        Ok(())
+    }
+
+    fn include(&mut self, _terms: Terms) -> Result<bool, SolveError> {
+        self.has_grown = true;
+        Ok(true)
+    }
+
+    fn rollback(&mut self) {
+        self.has_grown = true;
+    }
+
     fn derivatives<'a>(&'a mut self, terms: Terms<'a>) -> Option<Derivatives<'a>> {
         let (Matrices { tangent, column, .. }, held) =
             (self.assemble(terms), &terms.drive.loading.grips.held);
@@ -149,7 +218,9 @@ impl Equations for Whole {
             return Ok(());
         }
         let Matrices { intact, tangent, solver, couplings, .. } = self.matrices(terms);
-        prepared(solver, intact, couplings, terms, true).map_err(io::Error::other)?.persist(tangent, archive)
+        let solver = prepared(solver, intact, couplings, terms, true).map_err(io::Error::other)?;
+        solver.persist(tangent, archive)?;
+        if terms.body.is_turning() { solver.persist_column(archive) } else { Ok(()) }
     }
 }
 

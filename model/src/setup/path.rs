@@ -1,6 +1,8 @@
 //! The method of a stage with a named control.
 
-use snapback_continuation::{Iteration, Measure, NormalFlow, PathConstraint, PathMethod, Predictor, Sizing};
+use snapback_continuation::{
+    IntervalEnd, Iteration, Measure, NormalFlow, PathConstraint, PathMethod, Predictor, Sizing,
+};
 use snapback_materials::positive;
 
 use super::loads::Loading;
@@ -148,6 +150,11 @@ fn choose_parts(given: &description::Path, method: &mut PathMethod) {
     method.normal_flow = given.normal_flow.map(|flow| match flow {
         description::NormalFlow::Printed => NormalFlow::Printed,
         description::NormalFlow::Consistent => NormalFlow::Consistent,
+    });
+    method.interval_end = given.least.map(|least| match least {
+        description::Least::Correction => IntervalEnd::Correction,
+        description::Least::Residual => IntervalEnd::Residual,
+        description::Least::Angle => IntervalEnd::Angle,
     });
     method.sizing = match given.sizing {
         None | Some(description::Sizing::Curve) => Sizing::Curve,

@@ -10,7 +10,7 @@ use super::regions::Regions;
 use super::sets::Sets;
 use super::softening::softening;
 use crate::body::Body;
-use crate::components::{Member, PlasticBars, Staged, Truss};
+use crate::components::{Member, PlasticBars, Truss};
 use crate::description::{Description, Element, Material, Mode};
 use crate::error::{InputError, Key, show_number};
 use crate::network::check_length;
@@ -55,8 +55,8 @@ pub(super) fn add_truss(
         let (material, strain) = (&description.materials[&given.material], given.strain.unwrap_or_default());
         let can_fail = material.crack.is_some() || material.yield_stress.is_some();
         if !can_fail && material.thermal.is_none() {
-            let family = Truss { cells: block.cells, strain, rigidity: part.young * part.solid.thickness() };
-            body.blueprints.push(Box::new(Staged { family, first_stage: 0 }));
+            let truss = Truss { cells: block.cells, strain, rigidity: part.young * part.solid.thickness() };
+            body.blueprints.push(Box::new(truss));
             continue;
         }
         if strain != Strain::Logarithmic {

@@ -147,7 +147,11 @@ impl<'m> State<'m> {
             component.use_teeth(stage.control.tooth());
         }
         let is_last = self.model.stages.last().is_some_and(|last| std::ptr::eq(last, stage));
-        let analysis = if is_last && self.model.reuse { self.analysis.take() } else { self.analysis.clone() };
+        let body = &self.model.body;
+        // Only the equations of the whole body can tell whether it is stable.
+        let may_condense =
+            self.model.reuse && !body.is_turning() && !body.has_rigid_interface && !stage.needs_tangent;
+        let analysis = if is_last && may_condense { self.analysis.take() } else { self.analysis.clone() };
         let analysis = analysis.expect("no stage follows the last");
         let (elastic, intact) = Elastic::solve(earlier, analysis, stiffness, drive)?;
         release_freed_memory();
@@ -156,13 +160,16 @@ impl<'m> State<'m> {
         let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
 
         let terms = self.terms(drive);
-        // Only the equations of the whole body can tell whether it is stable.
-        let may_condense =
-            !terms.body.is_turning() && !terms.body.has_rigid_interface && !stage.needs_tangent;
-        let zone = if self.model.reuse && may_condense { Zone::new(terms, elastic, intact)? } else { None };
-        let equations: Box<dyn Equations> = match zone {
-            Some(zone) => Box::new(zone),
-            None => Box::new(Whole::new(terms, self.model.reuse)),
+        let whole = || Whole::new(terms, self.model.reuse);
+        let equations: Box<dyn Equations> = if may_condense {
+            match Zone::new(terms, elastic, intact)? {
+                Some(zone) => Box::new(zone),
+                None => Box::new(whole()),
+            }
+        } else if body.is_turning() && stage.path.is_none() {
+            Box::new(whole().starting_from(elastic))
+        } else {
+            Box::new(whole())
         };
         Ok((equations, IntactScales { slope: (rate.load / rate.displacement).abs(), force }))
     }

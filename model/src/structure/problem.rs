@@ -78,6 +78,18 @@ impl Problem for Structure<'_> {
         self.equations.unstable_modes(self.state.terms(&self.drive))
     }
 
+    fn keep_tangent(&mut self) -> Option<usize> {
+        self.equations.keep_tangent(self.state.terms(&self.drive))
+    }
+
+    fn solve_kept(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
+        Ok(self.equations.solve_kept(self.state.terms(&self.drive), row, rhs)?)
+    }
+
+    fn add_work(&mut self, work: f64) {
+        self.state.ledger.energy.external_work += work;
+    }
+
     fn gauge_gradient(&self) -> Increment {
         let mut gradient = Increment::of_load_factor(self.size(), 0.0);
         self.stage
@@ -203,6 +215,7 @@ impl Problem for Structure<'_> {
     fn rollback(&mut self) {
         self.state.cracks.rollback();
         self.state.components.iter_mut().for_each(|component| component.rollback());
+        self.equations.rollback();
     }
 
     fn lift(&self, increment: &mut Increment) {

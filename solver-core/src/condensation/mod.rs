@@ -72,6 +72,11 @@ impl Condensation {
         &mut self.factor
     }
 
+    /// Gives up the factor of `K₀`.
+    pub fn into_factor(self) -> Factor {
+        self.factor
+    }
+
     /// The zone's unknowns, in order of joining.
     pub fn zone(&self) -> &[u32] {
         &self.zone

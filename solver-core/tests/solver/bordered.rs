@@ -96,3 +96,22 @@ fn scattered_damage_reuses_the_factor_and_gives_the_same_answers() {
         assert_eq!(profile.factorisations(), count + 1);
     }
 }
+
+#[test]
+fn a_kept_factor_solves_its_own_border_and_is_not_made_twice() {
+    let (grid, profile) = (Grid::new([5, 4, 3], 3), Profile::default());
+    let (matrix, column, row) = (grid.definite(1), noise(1, grid.size()), noise(2, grid.size()));
+    let mut solver =
+        SparseSolver::new(&Arc::new(Analysis::with_profile(matrix.pattern(), &profile).unwrap()), true);
+    assert_eq!(solver.substitute((&row, 1.0), &mut column.clone(), 1.0), None);
+    for seed in 3..5 {
+        assert_eq!(solver.keep(&matrix, &column), Ok(Some(0)));
+        let (mut kept, mut exact) = (noise(seed, grid.size()), noise(seed, grid.size()));
+        let last = solver.substitute((&row, 1.0), &mut kept, 2.0).unwrap();
+        let border = Border { column: &column, row: &row, corner: 1.0 };
+        let mut plain = SparseSolver::new(&analyse(&matrix), false);
+        let expected = plain.solve_bordered(&matrix, Symmetry::Symmetric, border, &mut exact, 2.0).unwrap();
+        assert_close(&[kept, vec![last]].concat(), &[exact, vec![expected]].concat(), 1e-9);
+    }
+    assert_eq!(profile.factorisations(), 1);
+}
