@@ -1,4 +1,4 @@
-"""Traces a dome of bars with the arc length of OpenSeesPy, and prints its curve and its time as JSON.
+"""Traces a dome of bars with the arc length of OpenSeesPy, and prints its curve and its processor time as JSON.
 
 python3 benches/peers/opensees_dome.py MODEL.toml SYSTEM LENGTH MOST_STEPS PEAK
 """
@@ -26,7 +26,7 @@ def main() -> None:
     model = tomllib.loads(options.model.read_text(encoding="utf-8"))
     (apex,) = model["sets"]["apex"]["nodes"]
 
-    started = time.perf_counter()
+    started = time.process_time()
     ops.model("basic", "-ndm", 3, "-ndf", 3)
     for node, point in enumerate(model["mesh"]["nodes"], 1):
         ops.node(node, *point)
@@ -40,7 +40,8 @@ def main() -> None:
     ops.load(apex, 0.0, 0.0, -1.0)
     ops.constraints("Plain")
     ops.numberer("RCM")
-    ops.system(options.system)
+    words = options.system.split()
+    ops.system(*(int(word) if word.isdigit() else word for word in words))
     ops.test("NormUnbalance", TOLERANCE * options.peak, 25)
     ops.algorithm("Newton")
     ops.integrator("ArcLength", options.length, 0.0)
@@ -51,7 +52,10 @@ def main() -> None:
         if ops.analyze(1) != 0:
             break
         curve.append((-ops.nodeDisp(apex, 3), ops.getLoadFactor(1)))
-    now = time.perf_counter()
+        if curve[-1][0] < curve[-2][0]:
+            # The apex only sinks on this path, so the steps have turned back along it.
+            break
+    now = time.process_time()
     print(json.dumps({"seconds": now - started, "curve": curve}))
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import statistics
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,10 +17,23 @@ from .report import Finding, Phases, Row, at_least, digits
 SLOPE = 0.6
 # The end of the path, over the height of the apex above its neighbours.
 DEPTH = 3
-SYSTEMS = ("UmfPack", "SparseSYM", "SuperLU", "Mumps")
+# MUMPS also gets its symmetric factorisation, with its own choice of ordering and with METIS.
+SYSTEMS = (
+    "UmfPack",
+    "SparseSYM",
+    "SuperLU",
+    "Mumps",
+    "Mumps -matrixType 2",
+    "Mumps -matrixType 2 -ICNTL7 5",
+)
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # Snapback's promise: straight lines between steps are within this share of the largest load.
 ACCURACY = 0.01
-STEP_COUNTS = (10, 14, 20, 28, 40, 56, 80)
+# The end of the path over the peer's arc length. With most of these it turns back at a limit point.
+STEP_COUNTS = range(8, 81)
+# The curve has the same shape for any number of rings, so a small dome tells which lengths are worth a try.
+PILOT_RINGS = 15
+REPEATS = 3
 REFERENCE_STEPS = 100
 
 Curve = list[tuple[float, float]]
@@ -107,43 +121,78 @@ def _peer(
 ) -> tuple[float, Curve]:
     script = ROOT / "benches" / "peers" / "opensees_dome.py"
     words = (dome.model, system, str(length), steps, str(peak))
-    report = json.loads(call([sys.executable, script, *words]).output.splitlines()[-1])
+    printed = call([sys.executable, script, *words], variables=ONE_THREAD).output
+    report = json.loads(printed.splitlines()[-1])
     return report["seconds"], [(x, y) for x, y in report["curve"]]
 
 
-def against_opensees(rings: int) -> Iterator[Finding]:
-    """The peer gets its fastest solver and its longest steps that are accurate enough. Finding those is not timed."""
-    dome = Dome(rings)
-    dome.write()
-    run = product.run(dome)
-    yield Phases("Lattice dome", run)
+def _reference(dome: Dome) -> Curve:
     moved = f"stages=[{{ loads = [{{ on = 'apex', uz = {-dome.end} }}], control = 'load', steps = {REFERENCE_STEPS} }}]"
     force = "monitors.force={ reaction = 'uz', on = 'apex', scale = -1 }"
     fine = product.run(dome, moved, force, name="reference").history
-    reference = [(row["displacement"], row["force"]) for row in fine]
-    if _error(_curve(run), reference) > ACCURACY:
-        raise Failure("Snapback's curve is not within its promise")
-    peak = max(abs(load) for _, load in reference)
+    return [(row["displacement"], row["force"]) for row in fine]
 
+
+def _peak(curve: Curve) -> float:
+    return max(abs(load) for _, load in curve)
+
+
+def _fastest_system(dome: Dome, peak: float) -> str:
     trials = {}
     for system in SYSTEMS:
         try:
-            seconds, curve = _peer(dome, system, dome.end / STEP_COUNTS[-1], 1, peak)
+            seconds, curve = _peer(dome, system, dome.end / STEP_COUNTS[-1], 2, peak)
         except Failure as failure:
             note(f"OpenSeesPy cannot use {system}: {failure}")
             continue
-        if len(curve) > 1:
+        if len(curve) > 2:
             trials[system] = seconds
-    for system in sorted(trials, key=trials.__getitem__):
-        for count in STEP_COUNTS:
-            seconds, curve = _peer(dome, system, dome.end / count, 5 * count, peak)
-            if curve[-1][0] >= dome.end and _error(curve, reference) <= ACCURACY:
-                yield Row(
-                    f"Lattice dome, {run.summary['unknowns']:,} unknowns",
-                    f"{digits(run.seconds)} s, {run.summary['steps']} steps",
-                    f"OpenSeesPy with {system}, {digits(seconds)} s, {len(curve) - 1} steps",
-                    seconds / run.seconds,
-                    at_least(10, "times as fast"),
-                )
-                return
+    if not trials:
+        raise Failure("OpenSeesPy has no solver for the dome")
+    return min(trials, key=trials.__getitem__)
+
+
+def _trace(
+    dome: Dome, system: str, count: int, reference: Curve
+) -> tuple[float, Curve] | None:
+    """The peer's time and curve, if it reaches the end accurately enough."""
+    seconds, curve = _peer(dome, system, dome.end / count, 5 * count, _peak(reference))
+    is_good = curve[-1][0] >= dome.end and _error(curve, reference) <= ACCURACY
+    return (seconds, curve) if is_good else None
+
+
+def against_opensees(rings: int) -> Iterator[Finding]:
+    """The peer gets its fastest solver and its longest steps that are accurate enough. Finding those is not timed.
+
+    Both are timed by the processor time of one thread, in turns, so that other work on the machine favours neither.
+    """
+    dome, pilot = Dome(rings), Dome(PILOT_RINGS)
+    dome.write()
+    pilot.write()
+    reference, pilot_reference = _reference(dome), _reference(pilot)
+    system = _fastest_system(dome, _peak(reference))
+    for count in STEP_COUNTS:
+        if not _trace(pilot, system, count, pilot_reference):
+            continue
+        runs, peers = [], []
+        while len(peers) < REPEATS and (peer := _trace(dome, system, count, reference)):
+            peers.append(peer)
+            runs.append(product.run(dome, threads=1))
+        if not peers:
+            continue
+        run, curve = runs[-1], peers[-1][1]
+        own_error, peer_error = _error(_curve(run), reference), _error(curve, reference)
+        if own_error > ACCURACY:
+            raise Failure("Snapback's curve is not within its promise")
+        own = statistics.median(run.cpu_seconds for run in runs)
+        other = statistics.median(seconds for seconds, _ in peers)
+        yield Phases("Lattice dome, one thread", run)
+        yield Row(
+            f"Lattice dome, {run.summary['unknowns']:,} unknowns",
+            f"{digits(own)} s, {run.summary['steps']} steps, within {own_error:.2%}",
+            f"OpenSeesPy with `{system}`, {digits(other)} s, {len(curve) - 1} steps, within {peer_error:.2%}",
+            other / own,
+            at_least(10, "times as fast"),
+        )
+        return
     raise Failure("OpenSeesPy did not trace the dome accurately enough")

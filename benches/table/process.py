@@ -1,6 +1,7 @@
 """Where the benchmark keeps its files, and how it calls other programs."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -20,14 +21,20 @@ class Failure(RuntimeError):
 
 @dataclass(frozen=True)
 class Finished:
-    """What a program printed, and the wall-clock time from its start to its exit."""
+    """What a program printed, and the wall-clock and processor time from its start to its exit."""
 
     output: str
     seconds: float
+    cpu_seconds: float
 
 
 def note(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def _cpu_seconds_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def call(
@@ -38,7 +45,7 @@ def call(
     """Runs a program that must succeed."""
     words = [str(word) for word in command]
     environment = {**os.environ, **(variables or {})}
-    started = time.perf_counter()
+    started, spent = time.perf_counter(), _cpu_seconds_of_children()
     try:
         result = subprocess.run(
             words,
@@ -58,4 +65,4 @@ def call(
         raise Failure(
             f"{Path(words[0]).name} ended with status {result.returncode}: {last_words}"
         )
-    return Finished(result.stdout, seconds)
+    return Finished(result.stdout, seconds, _cpu_seconds_of_children() - spent)

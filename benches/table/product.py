@@ -28,9 +28,10 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class Run:
-    """A finished run. `seconds` is measured from outside, from the start of the process to its exit."""
+    """A finished run. Its times are measured from outside, from the start of the process to its exit."""
 
     seconds: float
+    cpu_seconds: float
     summary: dict[str, Any]
     history: list[dict[str, float]]
 
@@ -46,7 +47,11 @@ class Factorisation:
 
 
 def run(
-    mesh: Source, *settings: str, name: str = "run", flags: tuple[str | Path, ...] = ()
+    mesh: Source,
+    *settings: str,
+    name: str = "run",
+    flags: tuple[str | Path, ...] = (),
+    threads: int = THREADS,
 ) -> Run:
     """Runs the mesh's model. The results stay in a folder named after the mesh and `name`."""
     folder = WORK / "results" / f"{mesh.stem}-{name}"
@@ -56,7 +61,7 @@ def run(
         "--overwrite",
         "--quiet",
         "--threads",
-        THREADS,
+        threads,
         *flags,
     ]
     finished = call([PROGRAM, "run", *_model(mesh, *settings), *options])
@@ -67,6 +72,7 @@ def run(
         ]
     return Run(
         finished.seconds,
+        finished.cpu_seconds,
         json.loads((folder / "summary.json").read_text(encoding="utf-8")),
         history,
     )
