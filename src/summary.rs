@@ -22,6 +22,7 @@ pub(crate) fn summarise(
     summary.factorisations = profile.factorisations();
     summary.zone_factorisations = profile.dense_factorisations();
     summary.factorisation_flops = profile.totals(Phase::Factorisation).flops;
+    summary.krylov_iterations = profile.krylov_iterations();
     summary.threads = rayon::current_num_threads();
     summary.peak_memory_bytes = peak_memory_bytes();
     summary.cracks = simulation.crack_count();

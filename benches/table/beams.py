@@ -7,7 +7,7 @@ from itertools import pairwise
 from . import product
 from .factorisation import unit_time
 from .meshes import Mesh
-from .report import Finding, Phases, Row, at_most, digits, gigabytes
+from .report import Finding, Phases, Remark, Row, at_most, digits, gigabytes
 
 SETTINGS = ("stages.0.until={ load_drop = 0.8 }", "output.fields_every=10")
 # Each state is in equilibrium to 1e-6 of the norm of the forces; a load is a sum of such errors.
@@ -70,6 +70,19 @@ def memory(mesh: Mesh) -> Iterator[Finding]:
         *sizes,
         peak / factor,
         at_most(2, "times the factor"),
+    )
+
+
+def without_factor(mesh: Mesh) -> Iterator[Finding]:
+    run = product.run(mesh, *SETTINGS, 'solver.linear="iterative"', name="iterative")
+    yield Phases(f"{mesh.label}, iterative", run)
+    yield _within(mesh, run, 12)
+    krylov, solves = run.summary["krylov_iterations"], run.summary["iterations"]
+    yield Remark(
+        f"Krylov iterations, {_describe(mesh, run)}",
+        f"{krylov:,}",
+        f"{solves:,} linear solves",
+        f"{digits(krylov / solves)} a solve",
     )
 
 

@@ -48,4 +48,5 @@ def plan(quick: bool) -> dict[str, Job]:
         "growth-3d": Job(growth.between, (mesh(CUBE_HEX8, 10_000, 600), cube)),
         "size-2d": Job(beams.memory, (mesh(BEAM_2D, 2_000_000, 12_000),)),
         "size-3d": Job(beams.memory, (mesh(BEAM_3D, 500_000, 6_000),)),
+        "iterative": Job(beams.without_factor, (mesh(BEAM_3D, 1_000_000, 6_000),)),
     }

@@ -13,6 +13,7 @@ use crate::error::RunError;
 use crate::model::Model;
 use crate::network::Statics;
 use crate::setup::stages::Stage;
+use crate::stiffness::with_cure;
 use crate::structure::Structure;
 
 /// How far a stage has come.
@@ -139,7 +140,8 @@ impl<'m> Engine<'m> for SolidEngine<'m> {
     fn begin(&mut self, stage: &'m Stage) -> Result<bool, Stop> {
         if stage.course.is_none() {
             self.driver = None;
-            self.structure.begin(stage).map_err(|error| Stop::Refused(error.to_string()))?;
+            let model = self.structure.state.model;
+            self.structure.begin(stage).map_err(|error| Stop::Refused(with_cure(model, &error)))?;
         }
         Ok(stage.course.is_none())
     }

@@ -51,10 +51,9 @@ pub enum RunError {
     /// The model is wrong in a way that only its stiffness shows. Raised before the first step.
     #[error(transparent)]
     Input(#[from] InputError),
-    /// The factorisation would not fit.
+    /// The model would not fit.
     #[error(
-        "the model needs about {:.2} GB of memory, but {:.2} GB are available; use a coarser mesh or a \
-         larger machine",
+        "the model needs about {:.2} GB of memory, but {:.2} GB are available; {cure}",
         *needed as f64 / 1e9,
         *available as f64 / 1e9
     )]
@@ -63,6 +62,8 @@ pub enum RunError {
         needed: u64,
         /// What the machine offers, in bytes.
         available: u64,
+        /// What to do about it.
+        cure: &'static str,
     },
     /// The analysis cannot reach its stop condition. The text says where, why and what to try.
     #[error("{0}")]

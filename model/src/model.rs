@@ -12,6 +12,7 @@ use crate::results::Size;
 use crate::setup::bars::{add_bars, check_parts};
 use crate::setup::constraints::add_constraints;
 use crate::setup::interfaces::cut_mesh;
+use crate::setup::linear::{LinearSolver, linear_solver};
 use crate::setup::monitors::Monitor;
 use crate::setup::parts::{build_body, check_space};
 use crate::setup::pre_cracks::place_cracks;
@@ -20,7 +21,7 @@ use crate::setup::sets::Sets;
 use crate::setup::sizes;
 use crate::setup::stages::{Stage, build_stages};
 use crate::setup::truss::check_thermal_parts;
-use crate::stiffness::{analyse, assembler, explain, size};
+use crate::stiffness::{analyse, assembler, explain, iterative_size, size};
 
 /// A mesh with its materials, supports and stages, checked and ready to simulate.
 pub struct Model {
@@ -35,6 +36,7 @@ pub struct Model {
     /// Whether work that has not changed may be kept from one iteration to the next.
     pub(crate) reuse: bool,
     pub(crate) scheme: Scheme,
+    pub(crate) linear: LinearSolver,
 }
 
 impl Model {
@@ -71,6 +73,7 @@ impl Model {
         limit_steps(&body, &mut stages)?;
         Ok(Self {
             given_cracks: place_cracks(&body, &description.cracks)?,
+            linear: linear_solver(&description.solver, &body, &stages)?,
             result_places,
             mesh: split.unwrap_or(mesh),
             result_cells,
@@ -155,9 +158,12 @@ impl Model {
         self.stages.len()
     }
 
-    /// Orders the unknowns, to tell the size of the factor and the memory to expect.
+    /// Orders the unknowns, to tell the size of the factor and the memory to expect. An iterative solver needs no order.
     pub fn size(&self) -> Result<Size, RunError> {
         let assembler = assembler(&self.body);
+        if self.linear != LinearSolver::Direct {
+            return Ok(iterative_size(&assembler, &self.body));
+        }
         let analysis =
             analyse(&assembler, &Profile::default()).map_err(|error| explain(&self.body, &error))?;
         Ok(size(&assembler, self, &analysis))

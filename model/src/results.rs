@@ -181,7 +181,7 @@ pub struct CrackFacet {
 pub struct Size {
     /// The entries of the stiffness matrix.
     pub matrix_entries: u64,
-    /// The entries of its Cholesky factor.
+    /// The entries of its Cholesky factor; none for an iterative solver.
     pub factor_entries: u64,
     /// The memory that a run is expected to need, in bytes.
     pub memory_bytes: u64,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use snapback_materials::LinkStiffness;
 use snapback_solver_core::{
-    Analysis, Assembler, Matrix, Phase, Profile, SolveError, Symmetry, available_memory_bytes,
+    Analysis, Assembler, Matrix, Phase, Preconditioner, Profile, SolveError, Symmetry, available_memory_bytes,
 };
 
 use crate::body::{Body, with_geometry};
@@ -14,6 +14,12 @@ use crate::error::{Key, RunError};
 use crate::mechanism::free_to_move;
 use crate::model::Model;
 use crate::results::Size;
+use crate::setup::linear::{LinearSolver, needs_factor};
+
+const BYTES_PER_CELL: u64 = 300;
+const SHRINK: &str = "use a coarser mesh or a larger machine";
+const ITERATE: &str =
+    "write solver.linear = \"iterative\", which makes no factor, or use a coarser mesh or a larger machine";
 
 /// The assembled matrix. It is as large as a good part of its factor, so it is dropped wherever that serves.
 pub(crate) struct Stiffness {
@@ -50,9 +56,40 @@ pub(crate) fn analyse_within_memory(
 ) -> Result<Arc<Analysis>, RunError> {
     let analysis = analyse(assembler, profile).map_err(|error| explain(&model.body, &error))?;
     let needed = size(assembler, model, &analysis).memory_bytes;
-    match available_memory_bytes().filter(|&available| available < needed) {
-        Some(available) => Err(RunError::Memory { needed, available }),
-        None => Ok(analysis),
+    require_room(needed, 0, cure_for_memory(model)).map(|()| analysis)
+}
+
+/// Refuses a model that would not fit even with an iterative solver.
+pub(crate) fn require_room_to_iterate(stiffness: &Stiffness, body: &Body) -> Result<(), RunError> {
+    let Size { matrix_entries, memory_bytes, .. } = iterative_size(&stiffness.assembler, body);
+    require_room(memory_bytes, matrix_entries * (size_of::<f64>() + size_of::<u32>()) as u64, SHRINK)
+}
+
+/// `taken` is the part of the need that is already in memory.
+fn require_room(needed: u64, taken: u64, cure: &'static str) -> Result<(), RunError> {
+    match available_memory_bytes().map(|free| free + taken).filter(|&available| available < needed) {
+        Some(available) => Err(RunError::Memory { needed, available, cure }),
+        None => Ok(()),
+    }
+}
+
+fn cure_for_memory(model: &Model) -> &'static str {
+    let may_iterate =
+        model.linear == LinearSolver::Direct && needs_factor(&model.body, &model.stages).is_none();
+    if may_iterate { ITERATE } else { SHRINK }
+}
+
+pub(crate) fn iterative_size(assembler: &Assembler, body: &Body) -> Size {
+    // The matrix in blocks, with its copy for the sweeps and the coarser levels; and the vectors of the path and the solver.
+    const BYTES_PER_ENTRY: u64 = 24;
+    const BYTES_PER_UNKNOWN: u64 = 600;
+    let matrix_entries = assembler.pattern().nonzeros() as u64;
+    Size {
+        matrix_entries,
+        factor_entries: 0,
+        memory_bytes: BYTES_PER_ENTRY * matrix_entries
+            + BYTES_PER_CELL * body.cell_count() as u64
+            + BYTES_PER_UNKNOWN * body.unknown_count() as u64,
     }
 }
 
@@ -65,7 +102,6 @@ pub(crate) fn size(assembler: &Assembler, model: &Model, analysis: &Analysis) ->
         (false, true) => (16, 100),
         (false, false) => (24, 100),
     };
-    const BYTES_PER_CELL: u64 = 300;
     // A link with its facet, forces and state, and its share of the steps that descent remembers.
     const BYTES_PER_LINK: u64 = 1700;
     let body = &model.body;
@@ -153,12 +189,41 @@ pub(crate) fn assemble(body: &Body, assembler: &Assembler, matrix: &mut Matrix) 
     body.ties.fold_matrix(matrix);
 }
 
+/// Like [`explain`], with the cures that another linear solver offers.
+pub(crate) fn explain_start(model: &Model, error: &SolveError) -> RunError {
+    match (error, explain(&model.body, error)) {
+        (SolveError::Unconverged { .. }, _) => {
+            let message = format!("the elastic stiffness cannot be solved: {}", with_cure(model, error));
+            Key::new("solver").at("linear").error(message).into()
+        }
+        (_, RunError::Memory { needed, available, .. }) => {
+            RunError::Memory { needed, available, cure: cure_for_memory(model) }
+        }
+        (_, other) => other,
+    }
+}
+
+/// The words for a failed solve of a static solid.
+pub(crate) fn with_cure(model: &Model, error: &SolveError) -> String {
+    match (error, model.linear) {
+        (SolveError::OutOfMemory { .. }, _) => format!("{error}; {}", cure_for_memory(model)),
+        (SolveError::Unconverged { .. }, LinearSolver::Krylov(_, Preconditioner::Multilevel)) => format!(
+            "{error}; very flat cells, a Poisson's ratio near 0.5 and loose pieces slow it down, so avoid those or \
+             write solver.linear = \"direct\""
+        ),
+        (SolveError::Unconverged { .. }, _) => {
+            format!("{error}; write solver.preconditioner = \"multilevel\", or solver.linear = \"direct\"")
+        }
+        _ => error.to_string(),
+    }
+}
+
 /// Says in the user's terms why the intact body could not be solved.
 pub(crate) fn explain(body: &Body, error: &SolveError) -> RunError {
     match *error {
         SolveError::Singular { unknown } => free_to_move(body, unknown).into(),
         SolveError::OutOfMemory { bytes } => {
-            RunError::Memory { needed: bytes, available: available_memory_bytes().unwrap_or(0) }
+            RunError::Memory { needed: bytes, available: available_memory_bytes().unwrap_or(0), cure: SHRINK }
         }
         _ => RunError::Input(Key::new("materials").error(format!(
             "the elastic stiffness cannot be solved ({error}); check the units of the moduli, lengths and loads"

@@ -18,6 +18,14 @@ pub enum SolveError {
         /// The smallest normwise backward error reached.
         backward_error: f64,
     },
+    /// A Krylov method has used up its iterations.
+    #[error("the iterative solver left {share:.1e} of the residual after {iterations} iterations")]
+    Unconverged {
+        /// Those that it took.
+        iterations: usize,
+        /// The last residual over the first.
+        share: f64,
+    },
     /// The matrix or a right-hand side holds a NaN or an infinity.
     #[error("the linear system holds a value that is not finite")]
     NotFinite,

@@ -87,6 +87,7 @@ struct Ledger {
     spans: Vec<Span>,
     factorisations: u64,
     dense_factorisations: u64,
+    krylov_iterations: u64,
 }
 
 /// Accounts shared by the whole program: clones write to the same ledger.
@@ -156,6 +157,11 @@ impl Profile {
         self.ledger().dense_factorisations
     }
 
+    /// The iterations of every [`crate::KrylovSolver`].
+    pub fn krylov_iterations(&self) -> u64 {
+        self.ledger().krylov_iterations
+    }
+
     /// Credits `phase` with floating-point operations.
     pub fn add_flops(&self, phase: Phase, flops: f64) {
         self.ledger().totals[phase as usize].flops += flops;
@@ -167,6 +173,15 @@ impl Profile {
 
     pub(crate) fn count_dense_factorisation(&self) {
         self.ledger().dense_factorisations += 1;
+    }
+
+    pub(crate) fn count_krylov_iterations(&self, count: usize) {
+        self.ledger().krylov_iterations += count as u64;
+    }
+
+    /// Only a run with a Krylov solver stores this count.
+    pub(crate) fn persist_krylov_iterations(&self, archive: &mut crate::Archive) -> std::io::Result<()> {
+        archive.value("krylov_iterations", &mut self.ledger().krylov_iterations)
     }
 
     fn ledger(&self) -> MutexGuard<'_, Ledger> {

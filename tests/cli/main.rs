@@ -18,6 +18,7 @@ mod generators;
 mod heat;
 mod hydrostatic;
 mod interfaces;
+mod iterative;
 mod large_rotations;
 mod late_parts;
 mod lattices;

@@ -60,6 +60,24 @@ fn a_second_piece_that_is_loose_or_hangs_by_one_node() {
 }
 
 #[test]
+fn an_iterative_solver_finds_the_same() {
+    for preconditioner in ["multilevel", "incomplete", "jacobi"] {
+        let solver = format!("solver={{ linear = 'iterative', preconditioner = '{preconditioner}' }}");
+        let (flags, apart) = (["--set", &solver], "ux5 uy5 ux6 uy6 ux7 uy7");
+        assert_free(
+            &model(SOLID, "tri3", SQUARE, PIN),
+            &flags,
+            "uy2 ux3 uy3 ux4 uy4",
+            "neither slide nor turn",
+        );
+        let loose = model(SOLID, "tri3", "[[5, 7, 6], [1, 2, 3], [1, 3, 4]]", BASE);
+        assert_free(&loose, &flags, apart, "separate pieces");
+        let hinged = model(SOLID, "tri3", "[[3, 5, 6], [1, 2, 3], [1, 3, 4]]", BASE);
+        assert_free(&hinged, &flags, apart, "meet only at a node");
+    }
+}
+
+#[test]
 fn a_truss_without_its_diagonal() {
     let truss = model(BAR, "line2", "[[1, 4], [4, 3], [3, 2]]", BASE);
     assert_free(&truss, &[], "ux3 uy3 ux4 uy4", "braces");

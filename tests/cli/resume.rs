@@ -53,9 +53,17 @@ pub fn assert_resumes(sandbox: &Sandbox, settings: &[&str], gap: usize) {
     assert!(parts.is_some_and(|cuts| cuts >= (rows - 1) / gap), "{parts:?} cuts in {rows} steps");
     assert_same_results(sandbox);
     let whole: serde_json::Value = serde_json::from_str(&sandbox.read("whole/summary.json")).unwrap();
-    for key in
-        ["steps", "iterations", "time_steps", "factorisations", "peak_load", "cracks", "energy", "events"]
-    {
+    for key in [
+        "steps",
+        "iterations",
+        "time_steps",
+        "factorisations",
+        "krylov_iterations",
+        "peak_load",
+        "cracks",
+        "energy",
+        "events",
+    ] {
         assert_eq!(sandbox.summary()[key], whole[key], "{key}");
     }
 }

@@ -23,6 +23,8 @@ pub(super) struct StoredSummary {
     unknowns: u64,
     time_steps: u64,
     factorisations: u64,
+    #[serde(default)]
+    krylov_iterations: u64,
     threads: u64,
     peak_memory_bytes: Option<u64>,
     seconds: IndexMap<String, f64>,

@@ -29,6 +29,8 @@ pub struct Summary {
     pub zone_factorisations: u64,
     /// The floating-point operations of both kinds.
     pub factorisation_flops: f64,
+    /// The iterations within the linear solves, if those are iterative.
+    pub krylov_iterations: u64,
     /// The number of threads.
     pub threads: usize,
     /// The most memory that the process has held, where the system tells it.

@@ -79,6 +79,11 @@ pub(crate) trait Blueprint: Send + Sync {
         false
     }
 
+    /// Whether it factorises a matrix of the whole body, or changes its pattern, so that no iterative solver will do.
+    fn needs_factor(&self) -> bool {
+        false
+    }
+
     /// The stage in which it joins the body, from 0.
     fn first_stage(&self) -> usize {
         0

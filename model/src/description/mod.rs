@@ -5,6 +5,7 @@ mod bar;
 mod constraint;
 mod crack;
 mod heat;
+mod linear;
 mod material;
 mod monitor;
 mod motion;
@@ -22,6 +23,7 @@ pub(crate) use self::bar::*;
 pub(crate) use self::constraint::*;
 pub(crate) use self::crack::*;
 pub(crate) use self::heat::*;
+pub(crate) use self::linear::*;
 pub(crate) use self::material::*;
 pub(crate) use self::monitor::*;
 pub(crate) use self::motion::*;
@@ -108,6 +110,10 @@ pub(crate) struct Support {
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Solver {
+    /// An iterative choice serves a static solid whose factor would not fit in memory. Default: "direct".
+    pub linear: Option<Linear>,
+    /// For an iterative `linear`. Default: "multilevel".
+    pub preconditioner: Option<Preconditioner>,
     /// `false` assembles and factorises everything at every iteration. Default: `true`.
     pub reuse: Option<bool>,
     /// For static stages of lattices, bars and beams. Default: "monolithic".

@@ -2,6 +2,7 @@
 
 mod drive;
 mod intact;
+mod iterated;
 mod whole;
 mod zone;
 
@@ -19,6 +20,7 @@ use crate::pressures::Pressures;
 use crate::stiffness::first_elements;
 pub(crate) use drive::{Drive, dot};
 pub(crate) use intact::Elastic;
+pub(crate) use iterated::Iterated;
 pub(crate) use whole::Whole;
 pub(crate) use zone::Zone;
 
@@ -56,6 +58,14 @@ pub(crate) trait Equations: Send {
 
     /// Solves the tangent, bordered by the derivative by the load factor and by `row`.
     fn solve(&mut self, terms: Terms, row: &Increment, rhs: &mut Increment) -> Result<(), SolveError>;
+
+    /// The norm at which the last residual counts as equilibrium. No solve need do much better.
+    fn tolerate(&mut self, _residual: f64) {}
+
+    /// Whether solves have failed so often that no shorter step will help.
+    fn is_hopeless(&self) -> bool {
+        false
+    }
 
     /// Assembles the sparse tangent, if this form has one.
     fn derivatives<'a>(&'a mut self, _terms: Terms<'a>) -> Option<Derivatives<'a>> {

@@ -13,6 +13,7 @@ pub(crate) mod interfaces;
 mod kinds;
 mod law_keys;
 mod law_solids;
+pub(crate) mod linear;
 mod linear_jump;
 pub(crate) mod loads;
 mod materials;

@@ -17,13 +17,14 @@ use snapback_solver_core::{
 
 use crate::components::Component;
 use crate::cracks::{Cracks, Front, Starts};
-use crate::equations::{Drive, Elastic, Equations, Motion, Terms, Whole, Zone, dot};
+use crate::equations::{Drive, Elastic, Equations, Iterated, Motion, Terms, Whole, Zone, dot};
 use crate::error::{InputError, RunError};
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::pressures::Pressures;
+use crate::setup::linear::LinearSolver;
 use crate::setup::stages::Stage;
-use crate::stiffness::{Stiffness, analyse_within_memory, explain};
+use crate::stiffness::{Stiffness, analyse_within_memory, explain_start, require_room_to_iterate};
 use crate::stresses::{Stresses, Survey};
 pub(crate) use moving::MovingSolids;
 
@@ -77,6 +78,16 @@ struct IntactScales {
     slope: f64,
     /// The norm of the external forces per load factor.
     force: f64,
+}
+
+impl IntactScales {
+    /// From its displacements per load factor.
+    fn new(drive: &Drive, displacements: &[f64]) -> Self {
+        let rate = drive.response(1.0, drive.conjugate(displacements)) - drive.response(0.0, 0.0);
+        let reactions = drive.held.iter().map(|held| held.reaction(displacements));
+        let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
+        Self { slope: (rate.load / rate.displacement).abs(), force }
+    }
 }
 
 impl<'m> State<'m> {
@@ -146,6 +157,12 @@ impl<'m> State<'m> {
             component.begin(stage.index, &self.committed.displacements);
             component.use_teeth(stage.control.tooth());
         }
+        if let LinearSolver::Krylov(method, preconditioner) = self.model.linear {
+            let (equations, rate) =
+                Iterated::new(self.terms(drive), stage, stiffness, (method, preconditioner))?;
+            release_freed_memory();
+            return Ok((Box::new(equations), IntactScales::new(drive, &rate)));
+        }
         let is_last = self.model.stages.last().is_some_and(|last| std::ptr::eq(last, stage));
         let body = &self.model.body;
         // Only the equations of the whole body can tell whether it is stable.
@@ -155,9 +172,7 @@ impl<'m> State<'m> {
         let analysis = analysis.expect("no stage follows the last");
         let (elastic, intact) = Elastic::solve(earlier, analysis, stiffness, drive)?;
         release_freed_memory();
-        let rate = drive.response(1.0, drive.conjugate(&intact.rate)) - drive.response(0.0, 0.0);
-        let reactions = drive.held.iter().map(|held| held.reaction(&intact.rate));
-        let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
+        let scales = IntactScales::new(drive, &intact.rate);
 
         let terms = self.terms(drive);
         let whole = || Whole::new(terms, self.model.reuse);
@@ -171,7 +186,7 @@ impl<'m> State<'m> {
         } else {
             Box::new(whole())
         };
-        Ok((equations, IntactScales { slope: (rate.load / rate.displacement).abs(), force }))
+        Ok((equations, scales))
     }
 
     fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
@@ -187,11 +202,13 @@ impl<'m> State<'m> {
 }
 
 impl<'m> Structure<'m> {
-    /// Assembles and factorises the intact body, and starts a stage on top of the forces that are held.
+    /// Assembles and solves the intact body, and starts a stage on top of the forces that are held.
     pub fn new(mut state: State<'m>, stage: &'m Stage, held_forces: Vec<f64>) -> Result<Self, RunError> {
         let body = &state.model.body;
         let stiffness = Stiffness::new(body, &state.profile);
-        if state.analysis.is_none() {
+        if state.model.linear != LinearSolver::Direct {
+            require_room_to_iterate(&stiffness, body)?;
+        } else if state.analysis.is_none() {
             state.analysis = Some(analyse_within_memory(&stiffness.assembler, state.model, &state.profile)?);
         }
         drop(stiffness.assembler);
@@ -200,8 +217,9 @@ impl<'m> Structure<'m> {
         state.stiffness_scale =
             entries.fold(0.0, |largest, &entry| if entry > largest { entry } else { largest });
         let drive = state.drive(stage, held_forces, &stiffness.matrix);
-        let (equations, scales) =
-            state.prepare(stage, &drive, stiffness.matrix, None).map_err(|error| explain(body, &error))?;
+        let (equations, scales) = state
+            .prepare(stage, &drive, stiffness.matrix, None)
+            .map_err(|error| explain_start(state.model, &error))?;
         let mut structure = Self {
             state,
             stage,

@@ -12,6 +12,7 @@ use crate::components::View;
 use crate::cracks::Scene;
 use crate::equations::Whole;
 use crate::setup::sizes::too_large;
+use crate::stiffness::with_cure;
 use crate::stresses::Survey;
 
 /// The residual that counts as equilibrium, over the largest external forces so far.
@@ -38,7 +39,14 @@ impl Problem for Structure<'_> {
     }
 
     fn solve(&mut self, row: &Increment, rhs: &mut Increment) -> Result<(), Failure> {
-        Ok(self.equations.solve(self.state.terms(&self.drive), row, rhs)?)
+        let solved = self.equations.solve(self.state.terms(&self.drive), row, rhs);
+        solved.map_err(|error| {
+            let message = with_cure(self.state.model, &error);
+            match Failure::from(error) {
+                Failure::Retry(_) if !self.equations.is_hopeless() => Failure::Retry(message),
+                _ => Failure::Fatal(message),
+            }
+        })
     }
 
     fn displacement_gradient(&self) -> Increment {
@@ -293,8 +301,10 @@ impl Structure<'_> {
         let forces =
             if state.force_scale > 0.0 { state.force_scale } else { load_factor.abs() * self.scales.force };
         let conjugate = self.equations.residual(state.terms(&self.drive), &state.trial, &mut self.residual);
+        let tolerance = (TOLERANCE * forces + noise).max(f64::MIN_POSITIVE);
+        self.equations.tolerate(tolerance);
         Ok(Evaluation {
-            error: norm(self.residual.iter().copied()) / (TOLERANCE * forces + noise).max(f64::MIN_POSITIVE),
+            error: norm(self.residual.iter().copied()) / tolerance,
             dissipation: (state.components.iter())
                 .fold(state.cracks.step_dissipation(), |sum, component| sum + component.step_dissipation()),
             response: self.timed_response().unwrap_or_else(|| self.drive.response(load_factor, conjugate)),
@@ -365,7 +375,7 @@ impl Structure<'_> {
 
     fn include_active(&mut self) -> Result<(), Failure> {
         let included = self.equations.include(self.state.terms(&self.drive));
-        self.is_overrun = !included.map_err(|error| Failure::Fatal(error.to_string()))?;
+        self.is_overrun = !included.map_err(|error| Failure::Fatal(with_cure(self.state.model, &error)))?;
         if self.is_overrun { Err(Failure::Fatal("the zone is overrun".to_owned())) } else { Ok(()) }
     }
 }

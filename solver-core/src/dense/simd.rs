@@ -12,6 +12,9 @@ pub(super) const LANES: usize = 8;
 /// The values of one cache line, and of the widest register.
 pub(super) type Line = [f64; LANES];
 
+/// Half of a line.
+pub(super) type Half = [f64; LANES / 2];
+
 #[derive(Clone, Copy)]
 enum Instructions {
     /// What the target always has: NEON on ARM, SSE2 on x86-64.
@@ -102,6 +105,46 @@ impl Simd {
         }
     }
 
+    /// `a * b + c` in each lane of half a line.
+    #[inline(always)]
+    pub(super) fn half_mul_add(self, a: Half, b: f64, c: Half) -> Half {
+        match self.0 {
+            // SAFETY: `self` proves that the instruction exists, and any bits are valid in both types.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 | Instructions::Avx512 => unsafe {
+                let [a, c] = transmute::<[Half; 2], [__m256d; 2]>([a, c]);
+                transmute::<__m256d, Half>(_mm256_fmadd_pd(a, _mm256_set1_pd(b), c))
+            },
+            _ => [0, 1, 2, 3].map(|lane| a[lane] * b + c[lane]),
+        }
+    }
+
+    /// Half a line in double precision.
+    #[inline(always)]
+    pub(super) fn widen_half(self, values: &[f32; LANES / 2]) -> Half {
+        match self.0 {
+            // SAFETY: `self` proves that the instruction exists, and it reads just the array.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 | Instructions::Avx512 => unsafe {
+                transmute::<__m256d, Half>(_mm256_cvtps_pd(_mm_loadu_ps(values.as_ptr())))
+            },
+            _ => values.map(f64::from),
+        }
+    }
+
+    /// A line in double precision.
+    #[inline(always)]
+    pub(super) fn widen(self, values: &[f32; LANES]) -> Line {
+        match self.0 {
+            // SAFETY: `self` proves that the instruction exists, and it reads just the array.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => unsafe {
+                transmute::<__m512d, Line>(_mm512_cvtps_pd(_mm256_loadu_ps(values.as_ptr())))
+            },
+            _ => line(|lane| values[lane].into()),
+        }
+    }
+
     /// `sums += values`, for at most a line of them.
     #[inline(always)]
     pub(super) fn add(self, sums: &mut [f64], values: &[f64]) {
@@ -160,7 +203,7 @@ fn mask(len: usize) -> u8 {
 /// Hints that the memory `distance` values from `origin`, which need not exist, will soon be read.
 #[inline(always)]
 #[allow(unused_variables)]
-pub(super) fn prefetch(origin: &[f64], distance: isize) {
+pub(super) fn prefetch<T>(origin: &[T], distance: isize) {
     // SAFETY: every x86-64 processor has the instruction, and it faults on no address.
     #[cfg(target_arch = "x86_64")]
     unsafe {

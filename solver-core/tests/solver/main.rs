@@ -6,5 +6,6 @@ mod condensation;
 mod factor;
 mod fixture;
 mod hard;
+mod krylov;
 mod partial;
 mod threads;

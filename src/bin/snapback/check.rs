@@ -51,13 +51,17 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
         return print_json(&report);
     }
 
+    let factor = match report.factor_entries {
+        0 => "no factor".to_owned(),
+        entries => format!("{entries} in its factor"),
+    };
     let mut rows = Vec::from_iter(file.title().map(|title| ("Model", title.to_owned())));
     rows.extend([
         ("Nodes", report.nodes.to_string()),
         ("Elements", report.elements.to_string()),
         ("Unknowns", report.unknowns.to_string()),
         ("Stages", report.stages.to_string()),
-        ("Matrix", format!("{} entries, and {} in its factor", report.matrix_entries, report.factor_entries)),
+        ("Matrix", format!("{} entries, and {factor}", report.matrix_entries)),
         ("Memory", format!("about {}", bytes(report.memory_bytes))),
     ]);
     if !verification.expectations.is_empty() {

@@ -16,7 +16,10 @@ pub fn summary(outcome: &Outcome) -> String {
     let mut effort = vec![
         counted(summary.steps, "step"),
         counted(summary.iterations, "iteration"),
-        counted(summary.factorisations as usize, "factorisation"),
+        match summary.krylov_iterations {
+            0 => counted(summary.factorisations as usize, "factorisation"),
+            count => counted(count as usize, "Krylov iteration"),
+        },
         counted(summary.unknowns, "unknown"),
     ];
     if summary.time_steps > 0 {

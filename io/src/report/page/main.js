@@ -182,6 +182,7 @@ function showPhases() {
   const rows = Object.entries(phases).map(([name, seconds]) => [name, bar(seconds), seconds.toFixed(3), percent(seconds / total)]);
   setTable("phases", ["Phase", "", "Seconds", "Share"], rows);
   const effort = [counted(curves.iterations, "iteration"), counted(summary.factorisations, "sparse factorisation")];
+  if (summary.krylov_iterations) effort[1] = counted(summary.krylov_iterations, "Krylov iteration");
   if (summary.peak_memory_bytes) effort.push(`${whole(Math.ceil(summary.peak_memory_bytes / 1e6))} MB of memory at most`);
   byId("effort").textContent = sentence(effort.join(", "));
 }

@@ -143,6 +143,10 @@ impl Blueprint for Bands {
         false
     }
 
+    fn needs_factor(&self) -> bool {
+        true
+    }
+
     fn name(&self) -> &'static str {
         "bands"
     }

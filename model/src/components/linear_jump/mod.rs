@@ -105,6 +105,10 @@ impl Blueprint for LinearJumps {
         true
     }
 
+    fn needs_factor(&self) -> bool {
+        true
+    }
+
     fn name(&self) -> &'static str {
         "cracks with linear jumps"
     }
