@@ -82,7 +82,7 @@ fn cure_for_memory(model: &Model) -> &'static str {
 pub(crate) fn iterative_size(assembler: &Assembler, body: &Body) -> Size {
     // The matrix in blocks, with its copy for the sweeps and the coarser levels; and the vectors of the path and the solver.
     const BYTES_PER_ENTRY: u64 = 24;
-    const BYTES_PER_UNKNOWN: u64 = 600;
+    const BYTES_PER_UNKNOWN: u64 = 900;
     let matrix_entries = assembler.pattern().nonzeros() as u64;
     Size {
         matrix_entries,
