@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use snapback_io::{History, ModelFile, Stability, Summary};
+use snapback_io::{Hinge, History, ModelFile, Stability, Summary};
 use snapback_model::Simulation;
 use snapback_solver_core::{Phase, Profile, peak_memory_bytes};
 
@@ -46,6 +46,7 @@ pub(crate) fn count_steps(summary: &mut Summary, history: &History) {
     let steps = history.steps();
     summary.iterations = steps.iter().map(|step| step.iterations).sum();
     summary.events = steps.iter().flat_map(|step| step.events.iter().cloned()).collect();
+    summary.hinges = Hinge::log(history);
     summary.stability = Stability::new(history);
     summary.peak_load = match history.peak("force") {
         Some((_, force)) => force,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from . import assembly, beams, dome, factorisation, growth, lattices, static
+from . import assembly, beams, dome, factorisation, frames, growth, lattices, static
 from .meshes import BEAM_2D, BEAM_3D, CUBE_HEX8, CUBE_TET4, SQUARE, Body, Mesh
 from .report import Finding
 
@@ -40,6 +40,9 @@ def plan(quick: bool) -> dict[str, Job]:
         "generation": Job(partial(lattices.generation, quick)),
         "kalthoff": Job(partial(lattices.kalthoff, quick)),
         "dome": Job(partial(dome.against_opensees, 15 if quick else 75)),
+        "frame": Job(
+            partial(frames.against_opensees, *((4, 2) if quick else (20, 10)))
+        ),
         "assembly": Job(
             assembly.against_akantu, (mesh(CUBE_TET4, 100_000, 6_000), cube)
         ),

@@ -97,11 +97,18 @@ impl<'a, P: Problem> Corrector<'a, P> {
         linearisation: Linearisation,
     ) -> Result<Trial, Failure> {
         let mut trial = self.evaluate(start, linearisation)?;
+        let (mut least_error, mut is_stuck) = (f64::INFINITY, false);
         for iteration in 0..NEWTON_ITERATIONS {
             if converged(&trial, constraint) {
                 return Ok(trial);
             }
             let correction = self.correction(&trial, constraint)?;
+            if self.problem.is_plastic() && linearisation != Linearisation::Frozen {
+                is_stuck |= trial.evaluation.error > 0.9 * least_error;
+                least_error = least_error.min(trial.evaluation.error);
+                trial = self.search(&trial, &correction, constraint, linearisation, is_stuck)?;
+                continue;
+            }
             let may_worsen = iteration < FREE_ITERATIONS || constraint.error(&trial.evaluation) > 1.0;
             let mut share = 1.0;
             for backtrack in 0..=BACKTRACKS {
@@ -135,6 +142,10 @@ impl<'a, P: Problem> Corrector<'a, P> {
                     return Ok(trial);
                 }
                 let correction = self.correction(&trial, constraint)?;
+                if self.problem.is_plastic() {
+                    trial = self.search(&trial, &correction, constraint, Linearisation::Secant, true)?;
+                    continue;
+                }
                 trial.increment.add_scaled(1.0, &correction);
                 trial = self.evaluate(trial.increment, Linearisation::Secant)?;
             }

@@ -27,6 +27,7 @@ mod increment;
 mod journey;
 mod locate;
 mod problem;
+mod search;
 mod settling;
 pub mod stability;
 mod standalone;

@@ -103,6 +103,12 @@ pub trait Problem {
         false
     }
 
+    /// Whether history hardens before it softens. [`Evaluation::dissipation`] then counts only softening, and what
+    /// has just nucleated has the tangent of softening in the committed state, while all else has that of unloading.
+    fn is_plastic(&self) -> bool {
+        false
+    }
+
     /// Whether the tangent of unloading can lose its definiteness.
     fn may_buckle(&self) -> bool {
         false

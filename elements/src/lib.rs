@@ -5,6 +5,7 @@
 
 mod band;
 mod bar;
+pub mod beam;
 mod condense;
 mod continuum;
 mod crack_law;

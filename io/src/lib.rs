@@ -26,7 +26,7 @@ pub use model_file::{
 pub use report::{Report, ledger_warning, write_report};
 pub use results::{
     Branch, BucklingLoad, Checkpoint, CheckpointError, CriticalPoint, EnergyLedger, FolderLock, Frames,
-    History, ResultsFolder, RunRecord, Seconds, Stability, Status, Summary,
+    Hinge, History, ResultsFolder, RunRecord, Seconds, Stability, Status, Summary,
 };
 pub use stored::ResultsError;
 pub use write_error::WriteError;

@@ -13,6 +13,7 @@ mod link;
 mod parameter;
 mod rankine;
 mod reinforcement;
+pub mod section;
 mod softening;
 mod stress;
 pub mod tensor;

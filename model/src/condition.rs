@@ -8,7 +8,7 @@ use crate::error::InputError;
 use crate::ledger::{Ledger, NodalState};
 use crate::model::Model;
 use crate::network::NetworkState;
-use crate::results::Fields;
+use crate::results::{Fields, Hinge};
 use crate::stiffness::first_elements;
 use crate::structure::State;
 
@@ -67,6 +67,11 @@ pub(crate) trait Condition {
 
     fn crack_count(&self) -> usize;
 
+    /// The log of a frame, and what has made its results doubtful. Both only grow at their ends.
+    fn hinges(&self) -> (&[Hinge], &[String]) {
+        (&[], &[])
+    }
+
     /// The cells or links that are part of a crack.
     fn broken(&self) -> Vec<Piece>;
 
@@ -122,6 +127,10 @@ impl Condition for State<'_> {
         self.cracks.opened().len()
             + self.cracks.untracked_numbers(&self.model.body).into_iter().max().unwrap_or(0)
             + self.components.iter().map(|component| component.crack_count()).sum::<usize>()
+    }
+
+    fn hinges(&self) -> (&[Hinge], &[String]) {
+        self.components.first().map_or((&[], &[]), |frame| (frame.hinges(), frame.warnings()))
     }
 
     fn broken(&self) -> Vec<Piece> {

@@ -33,6 +33,7 @@ pub use description::Description;
 pub use error::{InputError, Key, RunError, suggest};
 pub use heat::Heat;
 pub use model::Model;
-pub use results::{BarPiece, CrackFacet, Energy, Event, Fields, Size, Step};
+pub use results::{BarPiece, CrackFacet, Energy, Event, Failing, Fields, Hinge, LayerPiece, Size, Step};
 pub use simulation::Simulation;
 pub use snapback_materials::Softening;
+pub use snapback_materials::section::Calibration;

@@ -1,5 +1,6 @@
 //! A checked model.
 
+use snapback_materials::section::Calibration;
 use snapback_mesh::Mesh;
 use snapback_solver_core::Profile;
 
@@ -63,7 +64,9 @@ impl Model {
             body.network = Some(network);
         } else if description.solver.scheme.is_some() {
             let key = Key::new("solver").at("scheme");
-            return Err(key.error("`scheme` applies only to lattices, bars and beams; remove it"));
+            return Err(key.error(
+                "`scheme` applies only to lattices, and to bars and beams that are links; remove it",
+            ));
         }
         let result_cells = sets.all_cells().to_vec();
         let mut result_places = vec![0; result_cells.len()];
@@ -120,6 +123,16 @@ impl Model {
         self.body.heating.is_some()
     }
 
+    /// Whether it is a frame with a layered section.
+    pub fn has_layers(&self) -> bool {
+        self.body.frame.as_ref().is_some_and(|frame| frame.has_layers())
+    }
+
+    /// The parameters that have been fitted to layered sections, by the name of the fitted one.
+    pub fn calibrations(&self) -> &[(String, Calibration)] {
+        self.body.frame.as_ref().map_or(&[], |frame| &frame.calibrations)
+    }
+
     /// Whether any stage is in time.
     pub fn has_motion(&self) -> bool {
         self.stages.iter().any(|stage| stage.course.is_some())
@@ -139,9 +152,10 @@ impl Model {
     /// What the user should know of a model that runs all the same.
     pub fn warnings(&self) -> Vec<String> {
         let gripped = &self.stages[self.stages.len() - 1].loading.grips.nodes;
-        let of_body = match &self.body.network {
-            Some(network) => network.warnings(&self.body, gripped),
-            None => sizes::warnings(&self.body),
+        let of_body = match (&self.body.network, &self.body.frame) {
+            (Some(network), _) => network.warnings(&self.body, gripped),
+            (_, Some(frame)) => frame.warnings.clone(),
+            _ => sizes::warnings(&self.body),
         };
         [self.mesh.origin().all_warnings(), of_body].concat()
     }

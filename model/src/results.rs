@@ -1,5 +1,6 @@
 //! What a simulation reports: plain data, ready to be written.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::heat::Heat;
@@ -32,6 +33,51 @@ pub struct Step {
     /// Critical points, buckling loads and branches.
     #[serde(default, skip_serializing_if = "Findings::is_empty")]
     pub stability: Findings,
+    /// The hinges of a frame that have opened in this step.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hinges: Vec<Hinge>,
+}
+
+/// A place where a frame has begun to fail.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Hinge {
+    /// How.
+    pub mode: Failing,
+    /// The number of its cell in the mesh.
+    pub cell: u64,
+    /// Where it is, undeformed.
+    pub point: [f64; 3],
+    /// In the last state before it opened.
+    pub load_factor: f64,
+    /// Likewise.
+    pub monitors: Vec<f64>,
+    pub(crate) body_cell: u32,
+}
+
+/// A way in which a beam fails.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Failing {
+    /// A jump of its rotation.
+    #[default]
+    Rotation,
+    /// A jump of its deflection.
+    Shear,
+    /// A jump along its axis.
+    Axial,
+    /// The first of its concrete layers crushes.
+    Crushing,
+    /// The first of its bars breaks.
+    Rupture,
+}
+
+impl Failing {
+    /// As the results write it.
+    pub fn name(self) -> &'static str {
+        ["rotation", "shear", "axial", "crushing", "rupture"][self as usize]
+    }
 }
 
 impl Step {
@@ -131,6 +177,32 @@ pub struct Fields {
     pub facets: Vec<CrackFacet>,
     /// The pieces of the bars inside a solid, each bar from its start to its end.
     pub bars: Vec<BarPiece>,
+    /// In a plane frame: the axial force, shear force and moment in the middle of each cell.
+    pub section_forces: Vec<[f64; 3]>,
+    /// In a plane frame: the moments at the first and the second node of each cell.
+    pub end_moments: Vec<[f64; 2]>,
+    /// The layers of a plane frame, cell by cell.
+    pub layers: Vec<LayerPiece>,
+}
+
+/// One layer, over the length that an integration point of its beam stands for.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct LayerPiece {
+    /// Its ends, undeformed.
+    pub points: [[f64; 3]; 2],
+    /// The displacement of each end.
+    pub displacement: [[f64; 3]; 2],
+    /// With its jump spread over its length.
+    pub strain: f64,
+    /// Positive in tension.
+    pub stress: f64,
+    /// Its jump, negative where it crushes.
+    pub opening: f64,
+    /// 0 elastic, 1 damaged, 2 yielded, 3 cracked, 4 crushed, 5 ruptured.
+    pub condition: u8,
+    /// Whether its jump has lost all of its strength.
+    pub is_broken: bool,
 }
 
 /// A straight piece of a bar inside a solid.

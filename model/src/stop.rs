@@ -48,6 +48,9 @@ pub(crate) fn explain(
         Stop::NoEquilibrium(_) if damage.is_none() => {
             "; check the units of the moduli and loads, and the mesh where the stress is highest"
         }
+        Stop::NoEquilibrium(_) if model.body.frame.is_some() => {
+            "; give the members there other `divisions`, or follow the failure in time with control = \"hht\""
+        }
         Stop::NoEquilibrium(_) if model.body.network.is_some() => {
             "; use shorter links there, or follow the failure in time with control = \"explicit\""
         }

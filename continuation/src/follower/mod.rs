@@ -4,9 +4,9 @@ mod dissipating;
 mod elastic;
 mod forecast;
 mod sequential;
+mod terms;
 mod turning;
 
-use std::fmt;
 use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
@@ -14,11 +14,12 @@ use serde::{Deserialize, Serialize};
 use crate::constraint::Constraint;
 use crate::corrector::{Corrector, Method, Trial};
 use crate::curve::{Curve, Response};
-use crate::goal::{Goal, is_same_step};
+use crate::goal::Goal;
 use crate::increment::Increment;
-use crate::journey::{Journey, MOST_STEPS};
+use crate::journey::Journey;
 use crate::locate::Point;
 use crate::problem::{Failure, Linearisation, Problem};
+pub use terms::{Control, PathStep, StepKind, Stop};
 
 /// A target is met to this share of its value, or of its distance from the start.
 pub(crate) const LANDING_TOLERANCE: f64 = 1e-12;
@@ -29,118 +30,6 @@ pub(crate) const COLLAPSE: f64 = 0.01;
 /// on the load curve, or is known to have passed a limit point. Then it has passed the bifurcation of a perfect body.
 const BIFURCATION: f64 = 1e-4;
 const MOST_RETREATS: usize = 8;
-
-/// How the path is parametrised.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Control {
-    /// Follows peaks and snap-backs, with steps of its own choice.
-    Auto,
-    /// The load factor only rises, and a step lands on every multiple of this increment.
-    Load(f64),
-    /// Sequentially linear: each step breaks a tooth, which takes about this share of a point's strength.
-    Teeth(f64),
-    /// The gauge only advances, and reaches a [`Goal::Gauge`] in this many equal steps.
-    Gauge(usize),
-}
-
-impl Control {
-    /// The share of [`Self::Teeth`].
-    pub fn tooth(self) -> Option<f64> {
-        if let Self::Teeth(share) = self { Some(share) } else { None }
-    }
-
-    pub(crate) fn agrees_with(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Load(a), Self::Load(b)) => is_same_step(a, b),
-            _ => self == other,
-        }
-    }
-}
-
-/// What controlled a step.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum StepKind {
-    /// Arc length, while nothing softens.
-    ArcLength,
-    /// The dissipated energy.
-    Dissipation,
-    /// The displacement of the load curve, where little dissipates.
-    Displacement,
-    /// The load factor, under [`Control::Load`].
-    LoadFactor,
-    /// No connected path was found, so the body went to the nearest stable state further on.
-    Jump,
-    /// The most critical tooth, under [`Control::Teeth`].
-    Tooth,
-    /// The gauge, under [`Control::Gauge`].
-    Gauge,
-    /// A measure of the material points, under a [`crate::Tracer`].
-    Points,
-}
-
-impl fmt::Display for StepKind {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::ArcLength => "arc length",
-            Self::Dissipation => "dissipation",
-            Self::Displacement => "displacement",
-            Self::LoadFactor => "the load factor",
-            Self::Jump => "a jump",
-            Self::Points => "a measure of the material points",
-            Self::Tooth => "the most critical tooth",
-            Self::Gauge => "the monitor",
-        })
-    }
-}
-
-/// A step that has been committed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct PathStep {
-    /// The load factor at its end.
-    pub load_factor: f64,
-    /// What controlled it.
-    pub kind: StepKind,
-    /// The linear solves that it took, rejected attempts included.
-    pub iterations: usize,
-    /// Whether it only leads up to the next multiple of a [`Control::Load`].
-    pub is_substep: bool,
-}
-
-/// Why a path ended short of its goal.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Stop {
-    /// Every way of taking a step has failed; the last one for this reason.
-    #[error("no further equilibrium state was found ({0})")]
-    NoEquilibrium(String),
-    /// The problem itself refuses to go on.
-    #[error("{0}")]
-    Refused(String),
-    /// The response stays linear however far it is loaded.
-    #[error("further loading changes nothing that could meet the stop condition")]
-    Unreachable,
-    /// The load is gone.
-    #[error("the body has failed completely without meeting the stop condition")]
-    Collapsed,
-    /// The bound on the number of steps was hit.
-    #[error("the stop condition was not met in {MOST_STEPS} steps")]
-    TooManySteps,
-    /// A gauge was not reached in this many steps in time.
-    #[error("the stop condition was not met in {0} time steps")]
-    OutOfTime(usize),
-}
-
-impl From<Failure> for Stop {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Retry(reason) => Self::NoEquilibrium(reason),
-            Failure::Fatal(reason) => Self::Refused(reason),
-        }
-    }
-}
 
 /// A step to scale into the next predictor.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -214,7 +103,7 @@ impl Follower {
     /// Takes and commits one step. After an error the problem's committed state is that of the last step.
     pub fn step(&mut self, problem: &mut impl Problem) -> Result<PathStep, Stop> {
         self.journey.may_go_on()?;
-        if matches!(self.mode, Mode::Dissipating(_)) && self.has_collapsed() {
+        if matches!(self.mode, Mode::Dissipating(_)) && self.has_collapsed(problem.is_plastic()) {
             return Err(Stop::Collapsed);
         }
         let mut corrector = Corrector::new(problem);
@@ -271,8 +160,11 @@ impl Follower {
         }
     }
 
-    fn has_collapsed(&self) -> bool {
+    fn has_collapsed(&self, is_plastic: bool) -> bool {
         let Mode::Dissipating(state) = &self.mode else { return false };
+        if is_plastic && self.is_mechanism(state) {
+            return true;
+        }
         let receding = match self.journey.goal {
             Goal::LoadFactor(_) => state.stride.increment.load_factor < 0.0,
             Goal::Gauge(target) => state.gauge_change * (target - self.journey.first_gauge) < 0.0,

@@ -2,6 +2,7 @@
 
 mod band;
 mod bar;
+mod beam;
 mod continuum;
 mod crack;
 mod interface;

@@ -18,13 +18,10 @@ pub struct Exported {
     pub steps: usize,
 }
 
-const SOURCES: [&str; 4] =
-    [ResultsFolder::FIELDS, ResultsFolder::CRACKS, ResultsFolder::VORONOI, ResultsFolder::BARS];
-
 /// Converts the field files of `folder` into `out`. With `overwrite`, an earlier export there is removed first.
 pub fn export(folder: &Path, out: &Path, overwrite: bool) -> Result<Vec<Exported>, ResultsError> {
     let mut sources = Vec::new();
-    for name in SOURCES {
+    for name in ResultsFolder::SERIES {
         if name == ResultsFolder::FIELDS || folder.join(name).exists() {
             sources.push((stem(name), StoredSeries::open(&folder.join(name))?));
         }
@@ -50,7 +47,7 @@ fn stem(name: &str) -> &str {
 /// The files with names that an export uses, also those that this one would not write.
 fn earlier_export(out: &Path) -> std::io::Result<Vec<PathBuf>> {
     let is_own = |name: &str| {
-        SOURCES.iter().filter_map(|source| name.strip_prefix(stem(source))).any(|rest| {
+        ResultsFolder::SERIES.iter().filter_map(|source| name.strip_prefix(stem(source))).any(|rest| {
             let number = rest.strip_prefix('-').and_then(|rest| rest.strip_suffix(".vtu")).unwrap_or("");
             rest == ".pvd" || (number.len() >= 5 && number.bytes().all(|byte| byte.is_ascii_digit()))
         })

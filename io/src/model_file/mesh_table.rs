@@ -10,11 +10,12 @@ use snapback_model::suggest;
 use toml::Value;
 
 use super::fibres_table::FibresTable;
+use super::members_table::{self, MemberTable};
 use super::mistake::Mistake;
 use super::voronoi_table::VoronoiTable;
 
 /// The ways to give a mesh, for messages.
-pub(super) const SOURCES: &str = "`file`, `voronoi`, `fibres`, or both `nodes` and `cells`";
+pub(super) const SOURCES: &str = "`file`, `voronoi`, `fibres`, `members`, or both `nodes` and `cells`";
 /// The seed of a generator that names none.
 pub(super) const DEFAULT_SEED: u64 = 1;
 
@@ -62,6 +63,8 @@ pub(super) struct MeshTable {
     voronoi: Option<VoronoiTable>,
     /// A planar network of random fibres.
     fibres: Option<FibresTable>,
+    /// The straight members of a frame, by name. Each becomes a set.
+    members: Option<IndexMap<String, MemberTable>>,
     /// A positive factor on the mesh's coordinates, but not on those in `sets`.
     scale: Option<f64>,
 }
@@ -98,6 +101,7 @@ impl MeshTable {
             ("file", self.file.is_some()),
             ("voronoi", self.voronoi.is_some()),
             ("fibres", self.fibres.is_some()),
+            ("members", self.members.is_some()),
             inline,
         ];
         let mut given = sources.into_iter().filter_map(|(key, is_given)| is_given.then_some(key));
@@ -117,6 +121,9 @@ impl MeshTable {
             Self { fibres: Some(table), .. } => Ok(surroundings.adopt(
                 table.build(surroundings.bytes_per_node).map_err(|mistake| mistake.within("fibres"))?,
             )),
+            Self { members: Some(tables), .. } => {
+                members_table::build(tables, surroundings.space).map_err(|mistake| mistake.within("members"))
+            }
             _ => Err(Mistake::new(format!("give either {SOURCES}"))),
         }
     }

@@ -5,6 +5,7 @@ mod fibres_table;
 mod fingerprint;
 mod history_file;
 mod measured_table;
+mod members_table;
 mod mesh_table;
 mod mistake;
 mod schema;

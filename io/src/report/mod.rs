@@ -26,11 +26,12 @@ use tree::Tree;
 
 const PAGE: &str = include_str!("page/page.html");
 const STYLE: &str = include_str!("page/style.css");
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 6] = [
     include_str!("page/common.js"),
     include_str!("page/chart.js"),
     include_str!("page/picture.js"),
     include_str!("page/stability.js"),
+    include_str!("page/hinges.js"),
     include_str!("page/main.js"),
 ];
 

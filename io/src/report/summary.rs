@@ -13,6 +13,7 @@ use crate::{ResultsError, ResultsFolder};
 const TOLERATED_IMBALANCE: f64 = 0.03;
 /// Of each kind, so that thousands of cracks do not crowd out one jump.
 const MOST_EVENTS: usize = 50;
+const MOST_HINGES: usize = 300;
 
 #[derive(Deserialize, Serialize)]
 pub(super) struct StoredSummary {
@@ -35,6 +36,11 @@ pub(super) struct StoredSummary {
     critical_points: Vec<CriticalPoint>,
     #[serde(default)]
     buckling_loads: Vec<BucklingLoad>,
+    #[serde(default)]
+    hinges: Vec<Hinge>,
+    /// How many there are, shown or not.
+    #[serde(skip_deserializing)]
+    hinge_count: usize,
     /// How many there are of each kind, shown or not.
     #[serde(skip_deserializing)]
     event_counts: IndexMap<String, usize>,
@@ -47,6 +53,15 @@ struct Event {
     step: u64,
     kind: String,
     message: String,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Hinge {
+    mode: String,
+    point: [f64; 3],
+    step: u64,
+    load_factor: f64,
+    monitors: IndexMap<String, Option<f64>>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -84,6 +99,11 @@ impl StoredSummary {
             *count += 1;
             *count <= MOST_EVENTS
         });
+        summary.hinge_count = summary.hinges.len();
+        summary.hinges.truncate(MOST_HINGES);
+        for hinge in &mut summary.hinges {
+            hinge.monitors.retain(|name, _| ["force", "displacement"].contains(&name.as_str()));
+        }
         let warnings = summary.events.iter().filter(|event| event.kind == "warning");
         summary.warnings = warnings.map(|event| event.message.clone()).collect();
         Ok(summary)

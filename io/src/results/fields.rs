@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
 use serde::{Deserialize, Serialize};
-use snapback_model::{BarPiece, CrackFacet, Fields, Model};
+use snapback_model::{BarPiece, CrackFacet, Fields, LayerPiece, Model};
 
 use super::ResultsFolder;
 use crate::WriteError;
@@ -63,6 +63,7 @@ impl FieldWriter {
             bookmarks,
             can_crack: model.can_crack(),
             has_bars: model.has_bars(),
+            has_layers: model.has_layers(),
         };
         let (grid, cells) = (Grid::from_mesh(model.mesh(), model.result_cells()), voronoi_cells(model));
         let (sender, tasks) = sync_channel(WAITING_STEPS);
@@ -118,6 +119,7 @@ struct Files {
     bookmarks: Bookmarks,
     can_crack: bool,
     has_bars: bool,
+    has_layers: bool,
 }
 
 /// The cells of a lattice, and the node of each.
@@ -148,6 +150,9 @@ impl Files {
         if self.has_bars {
             files.push(self.open(ResultsFolder::BARS, None)?);
         }
+        if self.has_layers {
+            files.push(self.open(ResultsFolder::LAYERS, None)?);
+        }
         if !nodes.is_empty() {
             files.push(self.open(ResultsFolder::VORONOI, Some(cells))?);
         }
@@ -163,6 +168,9 @@ impl Files {
                     }
                     (Task::Frame(time, fields), ResultsFolder::BARS) => {
                         append_bars(series, *time, &fields.bars)
+                    }
+                    (Task::Frame(time, fields), ResultsFolder::LAYERS) => {
+                        append_layers(series, *time, &fields.layers)
                     }
                     (Task::Frame(time, fields), _) => append_cells(series, *time, fields, &nodes),
                     (Task::Mark { sync, .. }, name) => {
@@ -204,6 +212,10 @@ fn append_body(series: &mut Series, time: f64, fields: &Fields, can_crack: bool)
         on_cells.push(Field::scalars("crack_opening", &fields.crack_opening));
         on_cells.push(Field::scalars("dissipation", &fields.dissipation));
     }
+    if !fields.section_forces.is_empty() {
+        on_cells.push(Field::vectors("section_forces", &fields.section_forces));
+        on_cells.push(Field::vectors("end_moments", &fields.end_moments));
+    }
     let mut on_points = vec![Field::vectors("displacement", &fields.displacement)];
     if !fields.rotation.is_empty() {
         on_points.push(Field::vectors("rotation", &fields.rotation));
@@ -241,6 +253,26 @@ fn append_bars(series: &mut Series, time: f64, pieces: &[BarPiece]) -> io::Resul
             Field::scalars("force", &each(|piece| piece.force)),
             Field::scalars("stress", &each(|piece| piece.stress)),
             Field::scalars("plastic_strain", &each(|piece| piece.plastic_strain)),
+        ],
+    )
+}
+
+fn append_layers(series: &mut Series, time: f64, pieces: &[LayerPiece]) -> io::Result<()> {
+    let mut grid = Grid::default();
+    pieces.iter().for_each(|piece| grid.add_polygon(&piece.points));
+    series.set_grid(grid)?;
+    let each = |value: fn(&LayerPiece) -> f64| pieces.iter().map(value).collect::<Vec<_>>();
+    let coded = |value: fn(&LayerPiece) -> i32| pieces.iter().map(value).collect::<Vec<_>>();
+    let displacement: Vec<[f64; 3]> = pieces.iter().flat_map(|piece| piece.displacement).collect();
+    series.append(
+        time,
+        &[Field::vectors("displacement", &displacement)],
+        &[
+            Field::scalars("strain", &each(|piece| piece.strain)),
+            Field::scalars("stress", &each(|piece| piece.stress)),
+            Field::scalars("opening", &each(|piece| piece.opening)),
+            Field::scalars("state", &coded(|piece| piece.condition.into())),
+            Field::scalars("broken", &coded(|piece| piece.is_broken.into())),
         ],
     )
 }

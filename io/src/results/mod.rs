@@ -2,6 +2,7 @@
 
 mod checkpoint;
 mod fields;
+mod hinges;
 mod history;
 mod lock;
 mod stability;
@@ -19,6 +20,7 @@ use crate::WriteError;
 use crate::vtkhdf::Series;
 pub use checkpoint::{Checkpoint, CheckpointError, RunRecord};
 use fields::{Bookmarks, FieldWriter};
+pub use hinges::Hinge;
 pub use history::History;
 use history::HistoryFile;
 pub(crate) use history::history_columns;
@@ -64,6 +66,8 @@ impl ResultsFolder {
     pub const VORONOI: &str = "voronoi.vtkhdf";
     /// The bars inside a solid.
     pub const BARS: &str = "bars.vtkhdf";
+    /// The layers of a frame's sections.
+    pub const LAYERS: &str = "layers.vtkhdf";
     /// The primary path and its branches, with their test functions.
     pub const BRANCHES: &str = "branches.csv";
     /// The modes of critical points and buckling loads.
@@ -78,15 +82,17 @@ impl ResultsFolder {
     pub const MEASURED: &str = "measured.json";
     /// The latest checkpoint, and the one before it.
     pub const CHECKPOINTS: [&str; 2] = ["checkpoint.bin", "checkpoint.previous.bin"];
-    const SERIES: [&str; 4] = [Self::FIELDS, Self::CRACKS, Self::VORONOI, Self::BARS];
+    pub(crate) const SERIES: [&str; 5] =
+        [Self::FIELDS, Self::CRACKS, Self::VORONOI, Self::BARS, Self::LAYERS];
     /// A file until it is complete.
     const PARTIAL: &str = ".snapback-partial";
-    const OWN_FILES: [&str; 11] = [
+    const OWN_FILES: [&str; 12] = [
         Self::HISTORY,
         Self::FIELDS,
         Self::CRACKS,
         Self::VORONOI,
         Self::BARS,
+        Self::LAYERS,
         Self::BRANCHES,
         Self::MODES,
         Self::SUMMARY,

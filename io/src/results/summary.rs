@@ -3,7 +3,7 @@
 use serde::Serialize;
 use snapback_model::Event;
 
-use super::Stability;
+use super::{Hinge, Stability};
 
 /// How a run ended, what it found and what it cost.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -45,6 +45,8 @@ pub struct Summary {
     pub energy: EnergyLedger,
     /// What happened, in order.
     pub events: Vec<Event>,
+    /// The hinges of a frame, in the order in which they opened.
+    pub hinges: Vec<Hinge>,
     /// Critical points, buckling loads and branches.
     #[serde(flatten)]
     pub stability: Stability,

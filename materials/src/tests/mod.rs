@@ -8,6 +8,7 @@ mod isotropic_damage;
 mod jump;
 mod link;
 mod reinforcement;
+mod section;
 mod softening;
 mod stress;
 

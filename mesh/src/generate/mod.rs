@@ -6,12 +6,14 @@ mod bounds;
 mod error;
 mod fibres;
 mod input;
+mod members;
 mod memory;
 mod numbering;
 mod random;
 
 pub use error::GenerateError;
 pub use fibres::{Amount, FibreNetwork, Side};
+pub use members::{Member, frame};
 pub use random::{Hole, RandomMesh, Refinement};
 
 /// Two opposite corners of a box, or the ends of a line, with 2 or 3 coordinates each.

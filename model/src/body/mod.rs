@@ -6,6 +6,7 @@ mod ties;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use snapback_elements::{CrackLaw, Freedoms, Geometry, LinearCell, Solid};
@@ -13,7 +14,7 @@ use snapback_materials::tensor::Vector;
 use snapback_mesh::voronoi::Tessellation;
 use snapback_mesh::{Adjacency, Mesh, Shape, spatial_order};
 
-use crate::components::Blueprint;
+use crate::components::{Blueprint, Frame};
 use crate::description::Dof;
 use crate::error::show_point;
 use crate::heat::Heating;
@@ -78,6 +79,8 @@ pub(crate) struct Body {
     pub freedoms: Freedoms,
     /// The links, unless the body is a solid.
     pub network: Option<Network>,
+    /// The beams, if it is a plane frame. They are also its one blueprint.
+    pub frame: Option<Arc<Frame>>,
     /// For a solid, the factor on each cell's strength. Empty if no material has scatter.
     strengths: Vec<f64>,
     pub parts: Vec<Part>,
@@ -141,7 +144,9 @@ impl Body {
         let volume = |(cell, &position): (usize, &u32)| {
             mesh.cell_measure(cell as u32) * parts[cells[position as usize].1].solid.thickness()
         };
-        let turns = parts.iter().any(|part| matches!(part.kind, Kind::Lattice { .. } | Kind::Beam { .. }));
+        let turns = parts
+            .iter()
+            .any(|part| matches!(part.kind, Kind::Lattice { .. } | Kind::Beam { .. } | Kind::Member));
         let is_scattered =
             parts.iter().any(|part| part.scatter.is_some() && matches!(part.kind, Kind::Solid));
         let cell_parts = cell_order.iter().map(|&position| cells[position as usize].1);
@@ -154,6 +159,7 @@ impl Body {
                 (_, true) => Freedoms::SpaceTurning,
             },
             network: None,
+            frame: None,
             blueprints: Vec::new(),
             anchors: Vec::new(),
             idle: Vec::new(),
@@ -267,6 +273,12 @@ impl Body {
     /// The index of a node's unknown, which must be among [`Self::dofs`].
     pub fn unknown(&self, node: u32, dof: Dof) -> usize {
         self.unknowns(node).start + (dof as usize).min(self.freedoms.width() - 1)
+    }
+
+    /// The length by which an unknown compares with a displacement, and its force with a force.
+    #[inline]
+    pub fn lever(&self, unknown: usize) -> f64 {
+        self.frame.as_ref().filter(|_| unknown % 3 == 2).map_or(1.0, |frame| frame.lever)
     }
 
     pub fn node_and_dof(&self, unknown: usize) -> (u32, Dof) {

@@ -46,6 +46,8 @@ pub(crate) enum Kind {
         is_plane_strain: bool,
     },
     Bar,
+    /// A beam or a bar of a plane frame.
+    Member,
     /// `up` and `levers` are `None` where the user leaves them to the element.
     Beam {
         section: Section,
@@ -61,6 +63,7 @@ impl Kind {
             Self::Lattice { .. } => "lattice",
             Self::Bar => "bar",
             Self::Beam { .. } => "beam",
+            Self::Member => "frame",
         }
     }
 }

@@ -9,6 +9,7 @@
 mod band;
 mod bars;
 mod family;
+mod frame;
 mod group;
 mod interfaces;
 mod late_solids;
@@ -30,11 +31,12 @@ use snapback_solver_core::Archive;
 use crate::body::Body;
 use crate::crack_path::Piece;
 use crate::heat::Warmth;
-use crate::results::{CrackFacet, Fields};
+use crate::results::{CrackFacet, Fields, Hinge};
 use crate::setup::loads::Grips;
 pub(crate) use band::{BandLaw, Bands};
 pub(crate) use bars::{Bars, Gauge, PieceOfBar};
 pub(crate) use family::{Answer, Family, Report, Staged};
+pub(crate) use frame::{Frame, FramePart};
 pub(crate) use interfaces::{Interfaces, Seam};
 pub(crate) use late_solids::LateSolids;
 pub(crate) use law_solids::LawSolids;
@@ -167,6 +169,14 @@ pub(crate) trait Component: Send + Sync {
         0.0
     }
 
+    /// The trial states that follow are steps in time, in which no onset is located. Only frames take them.
+    fn move_in_time(&mut self) {}
+
+    /// In time: the energies that [`Self::commit`] would return.
+    fn energies(&self) -> (f64, f64) {
+        (0.0, 0.0)
+    }
+
     /// Makes these displacements, which need only be right at the active nodes, the trial state.
     fn evaluate(&mut self, displacements: &[f64], update: Update) -> Result<(), Failure>;
 
@@ -243,6 +253,16 @@ pub(crate) trait Component: Send + Sync {
 
     /// One line of the log for each crack or first damage so far. The list only grows at its end.
     fn news(&self) -> Vec<String>;
+
+    /// The log of a frame, without the loads at each onset.
+    fn hinges(&self) -> &[Hinge] {
+        &[]
+    }
+
+    /// What has made its results doubtful so far. The list only grows at its end.
+    fn warnings(&self) -> &[String] {
+        &[]
+    }
 
     /// The parts of cracks that have lost half of their strength.
     fn broken(&self) -> Vec<Piece>;

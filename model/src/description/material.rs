@@ -33,6 +33,16 @@ pub(crate) struct Material {
     pub hardening: Option<f64>,
     /// For bars with logarithmic strain: gives them a temperature. Needs `density`.
     pub thermal: Option<super::Thermal>,
+    /// For "concrete-layer": how it cracks.
+    pub tension: Option<super::LayerJump>,
+    /// For "concrete-layer": how it crushes.
+    pub compression: Option<super::LayerJump>,
+    /// For "concrete-layer", with `hardening`: the compression at which damage begins. Default: it never does.
+    pub elastic_limit: Option<f64>,
+    /// For "concrete-layer": whether a crack closes and carries pressure again, as cycles need. Default: `false`.
+    pub closes: Option<bool>,
+    /// For "steel-layer": how it breaks. Default: it never does.
+    pub rupture: Option<super::LayerJump>,
     /// For cohesive interfaces: the strength in tension, above 0.
     pub strength: Option<f64>,
     /// For cohesive interfaces: the energy per area that opening takes, above 0.
@@ -69,6 +79,10 @@ pub(crate) enum BulkLaw {
     IsotropicDamage,
     /// For bars: plastic, with linear hardening, which is kinematic inside a solid and isotropic in a truss.
     ElasticPlastic,
+    /// For layered sections: damage in compression, then a jump that cracks or crushes.
+    ConcreteLayer,
+    /// For layered sections: plastic, with linear isotropic hardening, then a jump.
+    SteelLayer,
     /// For interfaces: elastic up to the strength, then mixed-mode damage along the curve `softening`.
     Cohesive,
     /// For interfaces: mixed-mode damage that rises smoothly to the strength, and decays exponentially.
@@ -80,6 +94,10 @@ pub(crate) enum BulkLaw {
 }
 
 impl BulkLaw {
+    pub fn is_of_layers(self) -> bool {
+        matches!(self, Self::ConcreteLayer | Self::SteelLayer)
+    }
+
     pub fn is_of_interfaces(self) -> bool {
         matches!(self, Self::Cohesive | Self::ExponentialCohesive | Self::ElasticInterface | Self::Contact)
     }

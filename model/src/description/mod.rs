@@ -11,6 +11,7 @@ mod monitor;
 mod motion;
 mod part;
 mod path;
+mod section;
 mod stability;
 mod stage;
 
@@ -29,6 +30,7 @@ pub(crate) use self::monitor::*;
 pub(crate) use self::motion::*;
 pub(crate) use self::part::*;
 pub(crate) use self::path::*;
+pub(crate) use self::section::*;
 pub(crate) use self::stability::*;
 pub(crate) use self::stage::*;
 
@@ -42,7 +44,11 @@ pub struct Description {
     #[serde(default)]
     pub(crate) sets: IndexMap<String, SetRule>,
     /// Materials by name.
+    #[serde(default)]
     pub(crate) materials: IndexMap<String, Material>,
+    /// The sections of a plane frame, by name.
+    #[serde(default)]
+    pub(crate) sections: IndexMap<String, FrameSection>,
     /// The element and material of the cells. Every cell of the body is in exactly one part.
     pub(crate) parts: Vec<Part>,
     /// Cracks that the body has before any load.
@@ -118,6 +124,8 @@ pub(crate) struct Solver {
     pub reuse: Option<bool>,
     /// For static stages of lattices, bars and beams. Default: "monolithic".
     pub scheme: Option<Scheme>,
+    /// For frames: which of several hinges that reach their limits together open. Default: "one-at-a-time".
+    pub hinges: Option<Opening>,
 }
 
 /// How the jumps of links and the displacements are solved for.

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 use snapback_elements::Strain;
+use snapback_elements::beam::Kinematics;
 use snapback_materials::Plane;
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -14,7 +15,8 @@ pub(crate) struct Part {
     pub on: String,
     /// What its cells are.
     pub element: Element,
-    /// A name in `materials`.
+    /// A name in `materials`. A beam with a named `section` has none.
+    #[serde(default)]
     pub material: String,
     /// In 2d: what vanishes out of the plane.
     pub plane: Option<Plane>,
@@ -42,8 +44,14 @@ pub(crate) struct Part {
     pub perimeter: Option<f64>,
     /// With `bond`: what holds the start and the end of each bar. Default: both are "free".
     pub ends: Option<[super::BarEnd; 2]>,
-    /// For beams: the section.
-    pub section: Option<Section>,
+    /// For beams: a name in `sections`, or the shape of an elastic section.
+    pub section: Option<super::SectionChoice>,
+    /// For the beams of a plane frame: how they deform. Default: "timoshenko".
+    pub kinematics: Option<Kinematics>,
+    /// For the beams of a plane frame: the ways in which each can break.
+    pub hinge: Option<super::Hinges>,
+    /// For the beams of a plane frame. Default: that of the densities of their materials.
+    pub mass_per_length: Option<f64>,
     /// The stage, counted from 1, at whose start the part joins the body free of stress. Default: 1.
     pub from_stage: Option<usize>,
 }
@@ -57,7 +65,7 @@ pub(crate) enum Element {
     Lattice,
     /// A line that carries only axial force: in a frame, or as reinforcement inside a solid.
     Bar,
-    /// Timoshenko's beam.
+    /// A line that also bends.
     Beam,
     /// A surface of no thickness between solid cells, along which the mesh is split.
     Interface,
@@ -125,6 +133,20 @@ pub(crate) struct Section {
     pub strength_z: Option<f64>,
     /// In 3d: a vector that the beam's z axis is nearest to. Default: z, or x for a beam along z.
     pub z_axis: Option<Vec<f64>>,
+}
+
+impl Section {
+    /// The keys that only beams in a network have, each with whether it is given.
+    pub fn keys_of_links(&self) -> [(&'static str, bool); 6] {
+        [
+            ("inertia_x", self.inertia_x.is_some()),
+            ("inertia_y", self.inertia_y.is_some()),
+            ("strength_x", self.strength_x.is_some()),
+            ("strength_y", self.strength_y.is_some()),
+            ("strength_z", self.strength_z.is_some()),
+            ("z_axis", self.z_axis.is_some()),
+        ]
+    }
 }
 
 impl Element {

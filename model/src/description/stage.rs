@@ -13,6 +13,8 @@ pub(crate) struct Stage {
     pub loads: Vec<Load>,
     /// Where the stage ends. Default: at a load factor of 1.
     pub until: Option<Until>,
+    /// Instead of `until`: the load factors at which the loading turns, and last the one at which it ends.
+    pub cycles: Option<Vec<f64>>,
     /// How the stage is stepped through. Default: "auto".
     #[serde(default)]
     pub control: Control,
@@ -122,7 +124,7 @@ pub(crate) struct Until {
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Load {
-    /// A set. For `gravity` alone the default is `all`.
+    /// A set. For `gravity` or `ground_acceleration` alone the default is `all`.
     pub on: Option<String>,
     /// A prescribed displacement of every node along x.
     pub ux: Option<f64>,
@@ -164,6 +166,10 @@ pub(crate) struct Load {
     pub traction: Option<Vec<f64>>,
     /// A vector of acceleration on the set's cells, whose material needs a `density`.
     pub gravity: Option<Vec<f64>>,
+    /// A vector of force per length on the set's bars and beams.
+    pub line_load: Option<Vec<f64>>,
+    /// A vector of acceleration of all supports. Motions are then relative to them.
+    pub ground_acceleration: Option<Vec<f64>>,
     /// The temperature, in kelvin, that every node reaches at a load factor of 1.
     pub temperature: Option<f64>,
     /// The total heat per time that the set is given.

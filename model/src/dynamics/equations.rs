@@ -255,7 +255,7 @@ impl Dynamics for Equations<'_> {
     }
 
     fn grow(&mut self, _: &[f64], forces: &[f64]) -> Result<bool, Failure> {
-        Ok(self.profile.time(Phase::Tracking, || self.medium.grow(forces)))
+        self.profile.time(Phase::Tracking, || self.medium.grow(forces))
     }
 
     fn commit(&mut self, _: &[f64]) -> Result<(), Failure> {

@@ -3,6 +3,7 @@
 use snapback_solver_core::{Assembler, Matrix};
 
 use crate::body::{Body, with_geometry};
+use crate::components::Frame;
 use crate::description::MassMatrix;
 use crate::network::Network;
 
@@ -16,6 +17,9 @@ pub(super) struct Mass {
 
 impl Mass {
     pub fn new(body: &Body, assembler: &Assembler, kind: MassMatrix) -> Self {
+        if let Some(frame) = &body.frame {
+            return Self::of_frame(body, frame, assembler, kind);
+        }
         if kind == MassMatrix::Lumped && body.blocks.iter().any(|block| block.shape.is_quadratic()) {
             return Self { diagonal: lump_solids(body), consistent: None };
         }
@@ -36,6 +40,26 @@ impl Mass {
             .iter()
             .flat_map(|network| &network.idle)
             .for_each(|&unknown| mass.diagonal[unknown] = 1.0);
+        mass
+    }
+
+    fn of_frame(body: &Body, frame: &Frame, assembler: &Assembler, kind: MassMatrix) -> Self {
+        let (cells, per_length) = (body.cell_count(), |cell| frame.member(cell).mass.expect(CHECKED));
+        let mut mass = Self { diagonal: vec![0.0; body.unknown_count()], consistent: None };
+        if kind == MassMatrix::Lumped {
+            for cell in 0..cells {
+                frame.scatter(cell, &frame.beam(cell).lumped_mass(per_length(cell)), &mut mass.diagonal);
+            }
+        } else {
+            // To the assembler, the beams follow the cells.
+            let mut matrix = Matrix::zeros(assembler.pattern());
+            assembler.assemble(cells..2 * cells, &mut matrix, |element, local| {
+                let cell = element - cells;
+                frame.write_matrix(cell, &frame.beam(cell).mass(per_length(cell)), local);
+            });
+            mass = Self { diagonal: diagonal(&matrix), consistent: Some(matrix) };
+        }
+        body.idle.iter().for_each(|&unknown| mass.diagonal[unknown] = 1.0);
         mass
     }
 

@@ -26,8 +26,8 @@ pub(crate) trait Medium<'m>: Send {
     fn energies(&mut self) -> (f64, f64);
 
     /// Starts and extends cracks as the trial state demands, given the external `forces`. Tells whether it did.
-    fn grow(&mut self, _forces: &[f64]) -> bool {
-        false
+    fn grow(&mut self, _forces: &[f64]) -> Result<bool, Failure> {
+        Ok(false)
     }
 
     fn commit(&mut self) -> Result<(), Failure>;

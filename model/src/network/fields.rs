@@ -66,7 +66,7 @@ impl Joints<'_> {
             crack_opening,
             dissipation,
             facets,
-            bars: Vec::new(),
+            ..Fields::default()
         }
     }
 

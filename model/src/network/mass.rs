@@ -35,7 +35,7 @@ impl Network {
             Kind::Beam { section, .. } => {
                 (mass, mass * (section.inertia[1] + section.inertia[2]) / section.area)
             }
-            Kind::Bar | Kind::Solid => (mass, 0.0),
+            Kind::Bar | Kind::Solid | Kind::Member => (mass, 0.0),
         })
     }
 }

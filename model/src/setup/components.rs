@@ -23,7 +23,7 @@ pub(crate) fn add_components(body: &mut Body) {
 /// Refuses stages in time, and holds the nodes that nothing uses yet.
 pub(super) fn fit_stages(body: &Body, stages: &mut [Stage]) -> Result<(), InputError> {
     let Some(blueprint) = body.blueprints.first() else { return Ok(()) };
-    if let Some(stage) = stages.iter().position(|stage| stage.course.is_some()) {
+    if let Some(stage) = stages.iter().position(|stage| stage.course.is_some() && body.frame.is_none()) {
         let message = format!("{} cannot be followed in time; make this stage static", blueprint.name());
         return Err(Key::new("stages").at(stage).at("control").error(message));
     }

@@ -83,6 +83,12 @@ pub(super) fn course(
     supported: &[bool],
     loading: &mut Loading,
 ) -> Result<Course, InputError> {
+    let members = regions.body.frame.iter().flat_map(|frame| &frame.members);
+    if let Some(member) = members.into_iter().find(|member| member.mass.is_none()) {
+        return Err(member.key.error(
+            "a stage in time needs a mass; give a beam its `mass_per_length`, or its materials a `density`",
+        ));
+    }
     if let Some(part) = regions.body.parts.iter().find(|part| part.density.is_none()) {
         return Err(Key::new("materials").at(&part.material).at("density").error(format!(
             "a stage in time needs a mass; add `density` to the material `{}`, as mass per volume in the model's units",

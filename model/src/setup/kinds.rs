@@ -8,11 +8,11 @@ use super::law_solids::{has_law, is_turning};
 use super::materials::{Material, at};
 use super::vector;
 use crate::body::{Kind, Part};
-use crate::description::{self, Element, LatticeLink, Space};
+use crate::description::{self, Element, LatticeLink, SectionChoice, Space};
 use crate::error::{InputError, Key};
 
 /// That of a rectangle.
-const SHEAR_FACTOR: f64 = 5.0 / 6.0;
+pub(super) const SHEAR_FACTOR: f64 = 5.0 / 6.0;
 
 pub(super) fn part(
     key: &Key,
@@ -45,7 +45,9 @@ pub(super) fn part(
         }
         Element::Beam => {
             let example = "section = { area = ..., inertia_z = ... }";
-            let section = given.section.as_ref().ok_or_else(|| needs("section", example))?;
+            let Some(SectionChoice::Shape(section)) = &given.section else {
+                return Err(needs("section", example));
+            };
             thickness = section.area;
             (beam(&key.at("section"), section, material, space)?, Unloading::Elastic)
         }
@@ -89,6 +91,9 @@ pub(super) fn refuse_misplaced(key: &Key, given: &description::Part, space: Spac
         ("strain", given.strain.is_some(), &[Solid, Bar]),
         ("fibre", given.fibre.is_some(), &[Solid]),
         ("section", given.section.is_some(), &[Beam]),
+        ("kinematics", given.kinematics.is_some(), &[Beam]),
+        ("hinge", given.hinge.is_some(), &[Beam]),
+        ("mass_per_length", given.mass_per_length.is_some(), &[Beam]),
         ("from_stage", given.from_stage.is_some(), &[Solid, Interface, Bar]),
     ];
     for &(name, _, elements) in keys.iter().filter(|&&(_, is_given, _)| is_given) {

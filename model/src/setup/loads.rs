@@ -152,10 +152,16 @@ impl Loading {
                 .at(if load.heat.is_some() { "heat" } else { "temperature" })
                 .error(NO_TEMPERATURE));
         }
-        if !grips_body && load.gravity.is_none() && !load.is_thermal() {
-            return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `hydrostatic`, `traction` or `gravity`"));
+        if !grips_body
+            && load.gravity.is_none()
+            && load.ground_acceleration.is_none()
+            && load.line_load.is_none()
+            && !load.is_thermal()
+        {
+            return Err(key.error("this load has no value; give a motion such as `uy`, a force such as `fy`, `pressure`, `hydrostatic`, `traction`, `line_load`, `ground_acceleration` or `gravity`"));
         }
-        let Some(name) = load.on.as_deref().or((!grips_body).then_some("all")) else {
+        let Some(name) = load.on.as_deref().or((!grips_body && load.line_load.is_none()).then_some("all"))
+        else {
             return Err(key.at("on").error("this load does not say where it acts; add on = \"SET\""));
         };
         let region = regions.get(&key.at("on"), name)?;
@@ -234,6 +240,33 @@ impl Loading {
             let key = key.at("gravity");
             self.add_weight(body, &key, region, &vector(&key, gravity, body.dimension)?)?;
         }
+        if let Some(acceleration) = &load.ground_acceleration {
+            let key = key.at("ground_acceleration");
+            if region.cells.len() != body.cell_count() {
+                return Err(key.error("the ground shakes the whole body; remove `on`"));
+            }
+            self.add_weight(body, &key, region, &-vector(&key, acceleration, body.dimension)?)?;
+        }
+        if let Some(line_load) = &load.line_load {
+            let key = key.at("line_load");
+            let force = vector(&key, line_load, body.dimension)?;
+            if !body.is_frame() || region.cells.is_empty() {
+                return Err(key.error(
+                    "the set has no bars or beams; name one that has, or give a solid's faces a `traction`",
+                ));
+            }
+            for &cell in &region.cells {
+                let half = 0.5 * body.mesh.cell_measure(cell) * force;
+                match &body.frame {
+                    Some(frame) => frame.add_line_load(cell, &force, &mut self.forces),
+                    None => body
+                        .mesh
+                        .nodes(cell)
+                        .iter()
+                        .for_each(|&node| body.add_at_node(&mut self.forces, node, &half)),
+                }
+            }
+        }
         Ok(())
     }
 
@@ -251,8 +284,15 @@ impl Loading {
         for &cell in region.cells.iter().filter(|&&cell| body.part(cell).first_stage <= self.stage) {
             let part = body.part(cell);
             let density = part.density.ok_or_else(|| {
-                key.error(format!("gravity needs a mass; add `density` to the material `{}`", part.material))
+                key.error(match &body.frame {
+                    Some(_) => "this needs a mass; give each beam its `mass_per_length`, or its materials a `density`".to_owned(),
+                    None => format!("gravity needs a mass; add `density` to the material `{}`", part.material),
+                })
             })?;
+            if let Some(frame) = body.frame.as_ref().filter(|_| !self.is_lumped) {
+                frame.add_line_load(cell, &(density * part.solid.thickness() * gravity), &mut self.forces);
+                continue;
+            }
             if body.network.is_some() {
                 densities[cell as usize] = density;
                 continue;

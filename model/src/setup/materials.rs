@@ -47,6 +47,8 @@ pub(super) fn cell_materials(description: &Description) -> Result<IndexMap<&str,
         check_keys(&Key::new("materials").at(name), given)?;
         if given.law.is_of_interfaces() {
             check_material(name, given)?;
+        } else if given.law.is_of_layers() {
+            super::frame::check_layer_material(name, given)?;
         } else {
             if given.yield_stress.is_some() {
                 super::bars::steel(given).map_err(at(&Key::new("materials").at(name)))?;
@@ -64,6 +66,9 @@ pub(super) fn find_material<'a>(
     description: &'a Description,
 ) -> Result<&'a description::Material, InputError> {
     let (key, name, materials) = (key.at("material"), &part.material, &description.materials);
+    if name.is_empty() {
+        return Err(key.error("the key `material` is missing; name one in `materials`"));
+    }
     let material = materials.get(name).ok_or_else(|| {
         key.error(format!(
             "there is no material `{name}`; {}",
@@ -77,6 +82,9 @@ pub(super) fn find_material<'a>(
         ))),
         (false, true) => Err(key.error(format!(
             "the material `{name}` is one of interfaces; name another, or write element = \"interface\""
+        ))),
+        _ if material.law.is_of_layers() => Err(key.error(format!(
+            "the material `{name}` is one of layers; name it in the `layers` of a section, and give the part that `section`"
         ))),
         _ => Ok(material),
     }

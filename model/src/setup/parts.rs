@@ -6,6 +6,7 @@ use snapback_mesh::{Mesh, Shape};
 use super::bars::is_embedded;
 use super::cells::check_cells;
 use super::components::add_components;
+use super::frame::{FrameSetup, is_frame};
 use super::interfaces::{Cut, add_interfaces, cut_sides};
 use super::kinds::part;
 use super::law_solids::law_solids;
@@ -51,6 +52,7 @@ pub(crate) fn build_body(
     description: &Description,
 ) -> Result<Body, InputError> {
     let materials = cell_materials(description)?;
+    let mut frame = FrameSetup::new(description)?;
     let of_cells = || {
         description
             .parts
@@ -67,10 +69,13 @@ pub(crate) fn build_body(
     let (mut parts, mut part_of) = (Vec::new(), vec![None; mesh.cell_count()]);
     for (index, given) in of_cells() {
         let key = Key::new("parts").at(index);
-        find_material(&key, given, description)?;
-        let material = &materials[given.material.as_str()];
         check_company(&key.at("element"), mesh, given.element, first)?;
-        let part = part(&key, given, material, description.space)?;
+        let part = if is_frame(description) && mesh.dimension() == 1 {
+            frame.part(&key, given, &materials)?
+        } else {
+            find_material(&key, given, description)?;
+            part(&key, given, &materials[given.material.as_str()], description.space)?
+        };
         check_first_stage(&key.at("from_stage"), given.from_stage, &part, description.stages.len())?;
         let key = key.at("on");
         let cells = sets.get(&key, &given.on)?.members.cells.iter();
@@ -104,6 +109,10 @@ pub(crate) fn build_body(
     let mut body = Body::new(mesh, &cells, parts, description.space.dimension());
     body.cut_sides = cut_sides(&body, cuts);
     check_cells(&body)?;
+    if is_frame(description) {
+        frame.finish(&mut body)?;
+        return Ok(body);
+    }
     if body.is_frame() && is_truss(description) {
         add_truss((mesh, sets), &mut body, description)?;
         return Ok(body);

@@ -6,6 +6,7 @@ use super::bands::check_extrapolation;
 use super::components::fit_stages;
 use super::constraints::hold_followers;
 use super::course::{course, scheme};
+use super::cycles::{Leg, add_legs};
 use super::loads::{Grips, Loading};
 use super::monitors::Monitor;
 use super::path::{Path, method};
@@ -35,8 +36,17 @@ pub(crate) struct Stage {
     pub questions: Questions,
     /// The time in which the load factor of a static stage changes by 1.
     pub duration: Option<f64>,
+    /// With `cycles`, what is followed in its place.
+    pub legs: Vec<Leg>,
     /// For a named control.
     pub path: Option<Path>,
+}
+
+impl Stage {
+    /// What is followed first.
+    pub fn outset(&self) -> &Self {
+        self.legs.first().map_or(self, |leg| &leg.stage)
+    }
 }
 
 pub(crate) fn build_stages(
@@ -73,6 +83,7 @@ pub(crate) fn build_stages(
                 questions: Questions::default(),
                 path: None,
                 duration: None,
+                legs: Vec::new(),
                 loading,
                 control: Control::Auto,
                 is_extrapolated: false,
@@ -126,6 +137,7 @@ pub(crate) fn build_stages(
             needs_tangent: path.is_some(),
             path,
             duration: given.duration,
+            legs: Vec::new(),
             questions: Questions::default(),
             loading,
             control,
@@ -138,6 +150,8 @@ pub(crate) fn build_stages(
     hold_followers(regions.body, &mut stages)?;
     fit_stages(regions.body, &mut stages)?;
     add_questions(regions.body, &description.stages, monitors, &mut stages)?;
+    regions.body.frame.iter().try_for_each(|frame| super::frame::check_stages(frame, &description.stages))?;
+    add_legs(regions.body, &description.stages, &mut stages)?;
     Ok(stages)
 }
 

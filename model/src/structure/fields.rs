@@ -44,14 +44,11 @@ impl State<'_> {
         };
         let mut fields = Fields {
             displacement: (0..model.mesh().points().len() as u32).into_par_iter().map(moved).collect(),
-            rotation: Vec::new(),
-            velocity: Vec::new(),
-            temperature: Vec::new(),
             stress,
             crack_opening: of_cracks(|cut| cut.committed.crack.jump[0]),
             dissipation: of_cracks(CutCell::dissipation),
             facets: self.cracks.facets(body, displacements),
-            bars: Vec::new(),
+            ..Fields::default()
         };
         for component in &self.components {
             component.fill_fields(displacements, &mut CellFields { fields: &mut fields, places });

@@ -4,6 +4,7 @@ mod fields;
 mod moving;
 mod problem;
 mod tracing;
+mod trial;
 mod warmth;
 mod watched;
 
@@ -15,6 +16,7 @@ use snapback_solver_core::{
     Analysis, Archive, Matrix, Profile, SolveError, persist_fields, release_freed_memory,
 };
 
+use crate::body::Body;
 use crate::components::Component;
 use crate::cracks::{Cracks, Front, Starts};
 use crate::equations::{Drive, Elastic, Equations, Iterated, Motion, Terms, Whole, Zone, dot};
@@ -82,10 +84,11 @@ struct IntactScales {
 
 impl IntactScales {
     /// From its displacements per load factor.
-    fn new(drive: &Drive, displacements: &[f64]) -> Self {
+    fn new(body: &Body, drive: &Drive, displacements: &[f64]) -> Self {
         let rate = drive.response(1.0, drive.conjugate(displacements)) - drive.response(0.0, 0.0);
-        let reactions = drive.held.iter().map(|held| held.reaction(displacements));
-        let force = problem::norm(reactions.chain(drive.loading.forces.iter().copied()));
+        let reactions = drive.held.iter().map(|held| (held.unknown, held.reaction(displacements)));
+        let force =
+            trial::force_norm(body, reactions.chain(drive.loading.forces.iter().copied().enumerate()));
         Self { slope: (rate.load / rate.displacement).abs(), force }
     }
 }
@@ -135,7 +138,7 @@ impl<'m> State<'m> {
             held_forces,
             &self.committed.displacements,
             stiffness,
-            self.model.body.dimension,
+            self.model.body.freedoms.width(),
         );
         self.pressures.visit_unknowns(|unknown| drive.loaded.push(unknown));
         let factors = stage.path.iter().flat_map(|path| &path.factors);
@@ -161,18 +164,21 @@ impl<'m> State<'m> {
             let (equations, rate) =
                 Iterated::new(self.terms(drive), stage, stiffness, (method, preconditioner))?;
             release_freed_memory();
-            return Ok((Box::new(equations), IntactScales::new(drive, &rate)));
+            return Ok((Box::new(equations), IntactScales::new(&self.model.body, drive, &rate)));
         }
         let is_last = self.model.stages.last().is_some_and(|last| std::ptr::eq(last, stage));
         let body = &self.model.body;
         // Only the equations of the whole body can tell whether it is stable.
-        let may_condense =
-            self.model.reuse && !body.is_turning() && !body.has_rigid_interface && !stage.needs_tangent;
+        let may_condense = self.model.reuse
+            && !body.is_turning()
+            && !body.has_rigid_interface
+            && !stage.needs_tangent
+            && body.frame.is_none();
         let analysis = if is_last && may_condense { self.analysis.take() } else { self.analysis.clone() };
         let analysis = analysis.expect("no stage follows the last");
         let (elastic, intact) = Elastic::solve(earlier, analysis, stiffness, drive)?;
         release_freed_memory();
-        let scales = IntactScales::new(drive, &intact.rate);
+        let scales = IntactScales::new(body, drive, &intact.rate);
 
         let terms = self.terms(drive);
         let whole = || Whole::new(terms, self.model.reuse);
@@ -213,9 +219,8 @@ impl<'m> Structure<'m> {
         }
         drop(stiffness.assembler);
         release_freed_memory();
-        let entries = (0..stiffness.matrix.size()).flat_map(|row| stiffness.matrix.row(row).1);
-        state.stiffness_scale =
-            entries.fold(0.0, |largest, &entry| if entry > largest { entry } else { largest });
+        let diagonal = |row: usize| stiffness.matrix.entry(row, row) / body.lever(row).powi(2);
+        state.stiffness_scale = (0..stiffness.matrix.size()).map(diagonal).fold(0.0, f64::max);
         let drive = state.drive(stage, held_forces, &stiffness.matrix);
         let (equations, scales) = state
             .prepare(stage, &drive, stiffness.matrix, None)

@@ -1,4 +1,4 @@
-//! The solids as dynamics sees them: the intact stiffness, and what the cut cells change in it.
+//! The solids as dynamics sees them: the intact stiffness, and what the cut cells, or the beams of a frame, change in it.
 
 use std::io;
 
@@ -7,12 +7,13 @@ use snapback_materials::Update;
 use snapback_solver_core::{Archive, Matrix, Symmetry, persist_fields};
 
 use super::State;
-use super::problem::norm;
+use super::trial::force_norm;
+use crate::components::View;
 use crate::condition::{Cells, Condition};
 use crate::cracks::{CutCell, Scene};
 use crate::dynamics::Medium;
 use crate::setup::loads::Grips;
-use crate::stiffness::Stiffness;
+use crate::stiffness::{Stiffness, first_elements};
 use crate::stresses::Survey;
 
 pub(crate) struct MovingSolids<'m> {
@@ -28,7 +29,8 @@ pub(crate) struct MovingSolids<'m> {
 }
 
 impl<'m> MovingSolids<'m> {
-    pub fn new(state: State<'m>, grips: &'m Grips) -> Self {
+    pub fn new(mut state: State<'m>, grips: &'m Grips) -> Self {
+        state.components.iter_mut().for_each(|component| component.move_in_time());
         let intact = Stiffness::new(&state.model.body, &state.profile);
         Self {
             intact_forces: vec![0.0; intact.matrix.size()],
@@ -47,8 +49,9 @@ impl<'m> MovingSolids<'m> {
     }
 
     fn evaluate_cracks(&mut self, first: usize, update: Update) -> Result<(), Failure> {
-        let State { model, cracks, trial, stresses, .. } = &mut self.state;
+        let State { model, cracks, components, trial, stresses, .. } = &mut self.state;
         stresses.clear();
+        components.iter_mut().try_for_each(|component| component.evaluate(&trial.displacements, update))?;
         let evaluation = cracks.evaluate_from(first, &model.body, &trial.displacements, update);
         self.evaluated = evaluation.is_ok().then_some(cracks.cells.len());
         evaluation.map_err(|error| Failure::Retry(error.to_string()))
@@ -61,7 +64,7 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
     }
 
     fn is_intact(&self) -> bool {
-        self.state.cracks.cells.is_empty()
+        self.state.cracks.cells.is_empty() && self.state.components.is_empty()
     }
 
     fn internal_forces(&mut self, displacements: &[f64], forces: &mut [f64]) -> Result<(), Failure> {
@@ -74,6 +77,9 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
         self.evaluate_cracks(known.unwrap_or(0), Update::Consistent)?;
         forces.copy_from_slice(&self.intact_forces);
         self.state.cracks.force_changes(&self.state.model.body, |unknown, force| forces[unknown] += force);
+        for component in &self.state.components {
+            component.force_changes(&mut |unknown, force| forces[unknown] += force);
+        }
         Ok(())
     }
 
@@ -86,7 +92,17 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
         cracks.stiffness_changes(&self.state.model.body, |cell, _, change| {
             intact.assembler.add(cell as usize, change, matrix);
         });
-        Ok(if cracks.is_symmetric() { Symmetry::Symmetric } else { Symmetry::Unsymmetric })
+        let body = &self.state.model.body;
+        for (component, first) in self.state.components.iter().zip(first_elements(body)) {
+            component.stiffness_changes(&mut |element, _, change| {
+                element.into_iter().for_each(|element| intact.assembler.add(first + element, change, matrix));
+            });
+        }
+        Ok(if cracks.is_symmetric() && body.blueprints.iter().all(|blueprint| blueprint.is_symmetric()) {
+            Symmetry::Symmetric
+        } else {
+            Symmetry::Unsymmetric
+        })
     }
 
     fn energies(&mut self) -> (f64, f64) {
@@ -97,12 +113,21 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
         let dissipated = |cut: &CutCell| cut.dissipation_of(&cut.trial);
         let bulk = survey.as_ref().map_or(0.0, |survey| survey.energy);
         let stored = bulk + cracks.stored_energy(&model.body, &trial.displacements);
-        (stored, cracks.cells.iter().fold(0.0, |sum, cut| sum + dissipated(cut)))
+        let of_cracks = (stored, cracks.cells.iter().fold(0.0, |sum, cut| sum + dissipated(cut)));
+        let of_components = self.state.components.iter().map(|component| component.energies());
+        of_components.fold(of_cracks, |sum, more| (sum.0 + more.0, sum.1 + more.1))
     }
 
-    fn grow(&mut self, forces: &[f64]) -> bool {
+    fn grow(&mut self, forces: &[f64]) -> Result<bool, Failure> {
+        if let Some(frame) = self.state.components.first_mut() {
+            return frame.grow(View {
+                grips: self.grips,
+                displacements: &self.state.trial.displacements,
+                forces,
+            });
+        }
         if !self.state.model.can_crack() {
-            return false;
+            return Ok(false);
         }
         if self.state.survey.is_none() {
             self.survey();
@@ -119,7 +144,7 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
             has_grown |=
                 front.advance(body, cracks, stresses, displacements) || starts.start(scene, cracks, front);
         }
-        has_grown
+        Ok(has_grown)
     }
 
     fn commit(&mut self) -> Result<(), Failure> {
@@ -129,12 +154,16 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
             *survey = None;
         }
         cracks.commit();
+        for component in &mut self.state.components {
+            component.commit();
+        }
         self.evaluated = None;
         Ok(())
     }
 
     fn rollback(&mut self) {
         self.state.cracks.rollback();
+        self.state.components.iter_mut().for_each(|component| component.rollback());
         self.evaluated = None;
     }
 
@@ -148,7 +177,9 @@ impl<'m> Medium<'m> for MovingSolids<'m> {
 
     fn into_cells(mut self: Box<Self>) -> Cells<'m> {
         let state = &mut self.state;
-        state.force_scale = state.force_scale.max(norm(state.committed.forces.iter().copied()));
+        state.force_scale = state
+            .force_scale
+            .max(force_norm(&state.model.body, state.committed.forces.iter().copied().enumerate()));
         Cells::Solids(self.state)
     }
 

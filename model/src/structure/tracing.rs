@@ -3,7 +3,7 @@
 use snapback_continuation::{ExtraFactor, Increment, Measure, PointReading, Problem, Traceable};
 
 use super::Structure;
-use super::problem::norm;
+use super::trial::norm;
 use crate::setup::path::Factor;
 
 impl Structure<'_> {

@@ -3,6 +3,7 @@
 use serde::Serialize;
 use snapback::Error;
 use snapback_io::ModelFile;
+use snapback_model::Calibration;
 
 use crate::terminal::{bytes, counted, labelled, print, print_json};
 use crate::{ModelArguments, verify};
@@ -27,6 +28,23 @@ struct Report {
     factor_entries: u64,
     memory_bytes: u64,
     warnings: Vec<String>,
+    /// By the name of each calibrated section.
+    calibrations: serde_json::Map<String, serde_json::Value>,
+}
+
+/// By their keys in a trilinear section and its hinge.
+fn parameters(fit: &Calibration) -> [(&'static str, f64); 9] {
+    [
+        ("axial_stiffness", fit.moduli.x),
+        ("shear_stiffness", fit.moduli.y),
+        ("bending_stiffness", fit.moduli.z),
+        ("cracking_moment", fit.cracking_moment),
+        ("cracked_hardening", fit.cracked_hardening),
+        ("yield_moment", fit.yield_moment),
+        ("hardening", fit.hardening),
+        ("strength", fit.strength),
+        ("softening_modulus", fit.softening_modulus),
+    ]
 }
 
 pub fn execute(arguments: &Arguments) -> Result<(), Error> {
@@ -46,6 +64,9 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
         factor_entries: size.factor_entries,
         memory_bytes: size.memory_bytes,
         warnings: model.warnings(),
+        calibrations: (model.calibrations().iter())
+            .map(|(name, fit)| (name.clone(), parameters(fit).into_iter().collect()))
+            .collect(),
     };
     if arguments.json {
         return print_json(&report);
@@ -67,6 +88,10 @@ pub fn execute(arguments: &Arguments) -> Result<(), Error> {
     if !verification.expectations.is_empty() {
         let expectations = counted(verification.expectations.len(), "expected value");
         rows.push(("Verify", format!("{expectations}, {}", counted(verification.variants.len(), "variant"))));
+    }
+    for (name, fit) in model.calibrations() {
+        let values = parameters(fit).map(|(key, value)| format!("{key} = {value:.4e}"));
+        rows.push(("Section", format!("{name}: {}", values.join(", "))));
     }
     rows.extend(report.warnings.into_iter().map(|warning| ("Warning", warning)));
     print(&format!("{}\nNo mistakes found in {}.", labelled(rows), path.display()))

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use snapback_model::{Model, suggest};
+use snapback_model::{Failing, Model, suggest};
 
 use super::expect_stability::{Derivative, PointKind};
 use super::{CrackFilter, CrackQuantity, Crossing, Expectation, Quantity, Target};
@@ -17,6 +17,8 @@ pub(super) struct Expect {
     peak: Option<String>,
     /// The quantity is the last value of this column.
     last: Option<String>,
+    /// The quantity is the last value of this column less the first.
+    change: Option<String>,
     /// The quantity is the value of this column at the crossing that `at` gives.
     value: Option<String>,
     /// The quantity is the sum of this column.
@@ -41,6 +43,12 @@ pub(super) struct Expect {
     pub kind: Option<PointKind>,
     /// Measures on this branch, counted from 1, instead of on the primary path.
     pub branch: Option<usize>,
+    /// The quantity is this monitor or `load_factor` at the onset of a `hinge`, or the hinge's `x` or `y`.
+    pub onset: Option<String>,
+    /// A hinge, counted from 1 in the order of opening.
+    pub hinge: Option<usize>,
+    /// Only hinges of this mode count.
+    pub mode: Option<Failing>,
     /// The quantity is the extent of the opened cracks along this axis.
     crack_extent: Option<Axis>,
     /// The quantity is the degrees between this axis and the line that best fits the cracks.
@@ -97,6 +105,7 @@ pub(super) enum Counted {
     Cracks,
     CriticalPoints,
     Branches,
+    Hinges,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
@@ -205,6 +214,7 @@ impl Expect {
         let mut given = [
             self.peak.as_ref().map(|name| column("peak", name).map(Quantity::Peak)),
             self.last.as_ref().map(|name| column("last", name).map(Quantity::Last)),
+            self.change.as_ref().map(|name| column("change", name).map(Quantity::Change)),
             self.value.as_ref().map(value),
             self.total.as_ref().map(|name| column("total", name).map(Quantity::Total)),
             self.mean.as_ref().map(|name| column("mean", name).map(Quantity::Mean)),
@@ -223,11 +233,12 @@ impl Expect {
         ]
         .into_iter()
         .flatten()
-        .chain(self.stability_quantities(model));
+        .chain(self.stability_quantities(model))
+        .chain(self.hinge_quantity(model));
         let (Some(quantity), None) = (given.next(), given.next()) else {
             return Err(Mistake::new(
-                "give exactly one of `peak`, `last`, `value`, `total`, `mean`, `falls`, `curve_gap`, `ledger`, `peak_spread`, \
-                 `count`, `critical`, `buckling`, `branch_start` and the keys that begin with `crack_`",
+                "give exactly one of `peak`, `last`, `change`, `value`, `total`, `mean`, `falls`, `curve_gap`, `ledger`, `peak_spread`, \
+                 `count`, `onset`, `critical`, `buckling`, `branch_start` and the keys that begin with `crack_`",
             ));
         };
         let quantity = quantity?;

@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
+use snapback_model::Failing;
 use snapback_model::stability::Kind;
 
 /// One value that runs must show.
@@ -31,6 +32,8 @@ pub enum Quantity {
     Peak(String),
     /// The last value.
     Last(String),
+    /// That less the first.
+    Change(String),
     /// The value where another column crosses a level, interpolated between steps.
     Value {
         /// The column that is read.
@@ -58,6 +61,17 @@ pub enum Quantity {
     PeakSpread(String),
     /// A measure of the critical points, buckling loads or branches.
     Stability(StabilityQuantity),
+    /// How many hinges have opened, in one mode or in any.
+    Hinges(Option<Failing>),
+    /// A value at the onset of a hinge.
+    Onset {
+        /// A monitor, `load_factor`, `x` or `y`.
+        name: String,
+        /// Only hinges of this mode count.
+        mode: Option<Failing>,
+        /// Its number, from 1.
+        hinge: usize,
+    },
 }
 
 /// A measure of stability. Points and modes count from 1.

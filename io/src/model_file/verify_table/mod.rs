@@ -1,6 +1,7 @@
 //! The `[verify]` table: variants of a model, and the values that their runs must show.
 
 mod expect;
+mod expect_hinges;
 mod expect_stability;
 mod expectation;
 

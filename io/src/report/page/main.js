@@ -15,7 +15,7 @@ function showHeader() {
   const isCompleted = summary.status === "completed";
   byId("status").textContent = summary.status === "stopped" ? "stopped early" : summary.status;
   byId("status").classList.toggle("completed", isCompleted);
-  const notices = [...(isCompleted ? [] : [summary.reason]), ...warnings];
+  const notices = [...(isCompleted && !summary.event_counts.collapse ? [] : [summary.reason]), ...warnings];
   byId("notices").append(...notices.map((text) => html("p", { class: "notice" }, sentence(text))));
 
   const force = column("force") ?? [];
@@ -197,6 +197,7 @@ showLoad();
 showEnergy();
 showMisfit();
 showStability(tree, summary);
+showHinges(picture, summary);
 showEvents();
 showPhases();
 showPicture();

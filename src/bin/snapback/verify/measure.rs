@@ -1,7 +1,7 @@
 //! Measures on finished runs the quantities that a `[verify]` table names.
 
 use snapback::{History, Outcome, Status};
-use snapback_io::{Crossing, Expectation, Quantity};
+use snapback_io::{Crossing, Expectation, Hinge, Quantity};
 
 use super::{cracks, stability};
 
@@ -27,6 +27,7 @@ fn measure_run(expectation: &Expectation, run: &Outcome, reference: Option<&Outc
     match &expectation.quantity {
         Quantity::Peak(name) | Quantity::PeakSpread(name) => Ok(largest(&column(&history, name)?)),
         Quantity::Last(name) => Ok(column(&history, name)?[history.steps().len() - 1]),
+        Quantity::Change(name) => column(&history, name).map(|values| values[values.len() - 1] - values[0]),
         Quantity::Value { column: name, at, level, crossing } => {
             interpolate(&column(&history, at)?, &column(&history, name)?, *level, *crossing)
                 .ok_or_else(|| "never reached".to_owned())
@@ -48,6 +49,21 @@ fn measure_run(expectation: &Expectation, run: &Outcome, reference: Option<&Outc
         }
         Quantity::Cracks(quantity, filter) => cracks::measure(*quantity, filter, run, reference),
         Quantity::Stability(quantity) => stability::measure(quantity, expectation.branch, run),
+        Quantity::Hinges(mode) => {
+            Ok(Hinge::log(&history).iter().filter(|hinge| mode.is_none_or(|mode| hinge.mode == mode)).count()
+                as f64)
+        }
+        Quantity::Onset { name, mode, hinge } => {
+            let mut hinges =
+                Hinge::log(&history).into_iter().filter(|hinge| mode.is_none_or(|mode| hinge.mode == mode));
+            let hinge = hinges.nth(hinge - 1).ok_or("no such hinge")?;
+            Ok(match (hinge.monitors.get(name), name.as_str()) {
+                (Some(&value), _) => value,
+                (_, "x") => hinge.point[0],
+                (_, "y") => hinge.point[1],
+                _ => hinge.load_factor,
+            })
+        }
         Quantity::Imbalance => Ok(history.imbalance_share()),
     }
 }

@@ -99,6 +99,7 @@ fn describe_quantity(quantity: &Quantity) -> String {
     match quantity {
         Quantity::Peak(column) => format!("peak {column}"),
         Quantity::Last(column) => format!("last {column}"),
+        Quantity::Change(column) => format!("change of {column}"),
         Quantity::Value { column, at, level, crossing } => {
             let which = if *crossing == Crossing::Last { " (last)" } else { "" };
             format!("{column} at {at} {}{which}", number(*level))
@@ -113,6 +114,12 @@ fn describe_quantity(quantity: &Quantity) -> String {
             describe_cracks(*quantity) + &wide + if filter.inside.is_some() { " in a box" } else { "" }
         }
         Quantity::Stability(quantity) => super::stability::describe(quantity),
+        Quantity::Hinges(mode) => {
+            mode.map_or("hinges".to_owned(), |mode| format!("hinges by {}", mode.name()))
+        }
+        Quantity::Onset { name, mode, hinge } => {
+            format!("{name} at {} {hinge}", mode.map_or("hinge", |mode| mode.name()))
+        }
         Quantity::Imbalance => "ledger imbalance".to_owned(),
         Quantity::PeakSpread(column) => format!("spread of peak {column}"),
     }

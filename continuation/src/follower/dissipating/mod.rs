@@ -3,15 +3,18 @@
 //! Dissipation rises along every real path, snap-back included, and not along elastic unloading, so it is
 //! the first choice of control. Where little dissipates it says little, and the displacement takes over.
 
+mod accept;
+mod plastic;
+
 use serde::{Deserialize, Serialize};
 
 use super::{Accepted, Control, Follower, Mode, StepKind, Stop, Stride, observe_committed};
 use crate::constraint::Constraint;
-use crate::corrector::{Corrector, Method, Trial};
+use crate::corrector::{Corrector, Method};
 use crate::curve::{Response, resize};
 use crate::increment::Increment;
-use crate::locate::Point;
 use crate::problem::{Failure, Linearisation, Problem};
+use plastic::nucleation_tolerance;
 
 /// Lengths on the load curve: of a step whose heading is unknown, and of the longest step.
 const FIRST_LENGTH: f64 = 2e-3;
@@ -31,7 +34,6 @@ const WEAK: f64 = 0.02;
 /// Below this share of the peak, what load is left may vanish within one step.
 const LAST_LOAD: f64 = 1e-3;
 const NUCLEATION_TOLERANCE: f64 = 1e-3;
-const OVERRUN_TOLERANCE: f64 = 1e-9;
 const MOST_REFINEMENTS: usize = 4;
 const MOST_SHORTENINGS: usize = 12;
 /// After this many failures secant iterations are tried, and after this many plain reloading.
@@ -51,6 +53,8 @@ pub(super) struct Dissipating {
     /// The heading of the load curve, if it is known.
     heading: Option<Response>,
     short_steps: usize,
+    #[serde(default)]
+    flat_steps: usize,
 }
 
 /// What has been tried in the present step.
@@ -61,6 +65,8 @@ struct Tries {
     /// For having skipped a buckling load, or for a bend that the load curve does not show.
     shortenings: usize,
     lengthened: bool,
+    /// Whether the step has been turned towards a state that a short one fell to.
+    has_fallen: bool,
 }
 
 /// One way of trying a step.
@@ -77,7 +83,8 @@ impl Follower {
         corrector: &mut Corrector<P>,
         state: Option<Dissipating>,
     ) -> Result<Accepted, Stop> {
-        let mut state = match state {
+        let turns = corrector.problem.is_plastic() && self.is_at_nucleation(corrector.problem);
+        let mut state = match state.filter(|_| !turns) {
             Some(state) => state,
             None => self.first_stride(corrector)?,
         };
@@ -120,6 +127,13 @@ impl Follower {
             return Ok(None);
         }
         if bend > 1.0 || length > 1.5 * LONGEST {
+            if corrector.problem.is_plastic() && !tries.has_fallen && self.is_fall(state, &trial) {
+                // The fall shows what softens and what unloads along the snap-back that it has skipped.
+                (state.stride, state.ratio, state.heading) =
+                    (self.stride(&trial), FIRST_LENGTH / length, None);
+                *tries = Tries { has_fallen: true, lengthened: true, ..Tries::default() };
+                return Ok(None);
+            }
             let least_cut = self.least_cut(corrector, state);
             let is_plausible = length < 1.0 && response.load * self.journey.curve.end.load > 0.0;
             // A fall at a fixed displacement may be a snap-back that dissipation can follow.
@@ -170,10 +184,14 @@ impl Follower {
         }
     }
 
+    fn is_at_nucleation(&self, problem: &impl Problem) -> bool {
+        self.here.observation.nucleation >= 1.0 - nucleation_tolerance(problem)
+    }
+
     /// Goes back to the committed state, with the new cracks that it calls for.
     fn restart<P: Problem>(&self, corrector: &mut Corrector<P>) -> Result<(), Failure> {
         corrector.problem.rollback();
-        if self.here.observation.nucleation >= 1.0 - NUCLEATION_TOLERANCE {
+        if self.is_at_nucleation(corrector.problem) {
             observe_committed(corrector)?;
             while corrector.problem.nucleate()? {}
         }
@@ -183,10 +201,22 @@ impl Follower {
     /// At an onset the path may turn any way, so all that is known is that loading on dissipates.
     fn first_stride<P: Problem>(&self, corrector: &mut Corrector<P>) -> Result<Dissipating, Failure> {
         self.restart(corrector)?;
-        let feeler = self.feeler(corrector, FIRST_LENGTH)?;
-        let trial = corrector.evaluate(feeler, Linearisation::Consistent)?;
+        let trial = match self.softening_feeler(corrector) {
+            Some(trial) => trial,
+            None => {
+                let feeler = self.feeler(corrector, FIRST_LENGTH)?;
+                corrector.evaluate(feeler, Linearisation::Consistent)?
+            }
+        };
         let stride = self.stride(&trial);
-        Ok(Dissipating { stride, gauge_change: 0.0, ratio: 1.0, heading: None, short_steps: 0 })
+        Ok(Dissipating {
+            stride,
+            gauge_change: 0.0,
+            ratio: 1.0,
+            heading: None,
+            short_steps: 0,
+            flat_steps: 0,
+        })
     }
 
     fn plan<P: Problem>(
@@ -204,7 +234,9 @@ impl Follower {
         let spent = self.journey.curve.end.load.abs() < LAST_LOAD * self.journey.curve.peak;
         let weak = *dissipation < WEAK * self.journey.curve.end.load.abs() * chord.displacement;
         let untroubled = refinements + failures == 0 && state.heading.is_some();
+        let is_forward = corrector.problem.is_plastic() && failures != 1 && self.heads_forward(state);
         let (constraint, kind) = if self.journey.control != Control::Auto
+            || is_forward
             || *dissipation <= 0.0
             || (chord.displacement > 0.0 && (spent || weak && untroubled))
         {
@@ -254,90 +286,5 @@ impl Follower {
         let kind = if self.journey.curve.length(chord) > LONGEST_KINK { StepKind::Jump } else { plan.kind };
         let accepted = self.accept(corrector, state, &plan, trial, true)?;
         Ok(Accepted { kind, next: Mode::Undecided, ..accepted })
-    }
-
-    /// Cuts a good step short at a target or a new crack, and sizes the next one.
-    fn accept<P: Problem>(
-        &self,
-        corrector: &mut Corrector<P>,
-        state: &Dissipating,
-        plan: &Plan,
-        trial: Trial,
-        troubled: bool,
-    ) -> Result<Accepted, Failure> {
-        let stride = self.stride(&trial);
-        let bend = self.journey.curve.bend(state.heading, trial.evaluation.response);
-        let mut point = corrector.observe(trial)?;
-        let overrun = |point: &Point| point.observation.overrun - 1.0;
-        if overrun(&point) > OVERRUN_TOLERANCE && plan.method != Method::Secant(JUMP_ROUNDS) {
-            let mut start = self.here.clone();
-            start.observation.overrun = 0.0;
-            point = corrector.locate(
-                [start, point],
-                &plan.constraint,
-                plan.method,
-                overrun,
-                OVERRUN_TOLERANCE,
-            )?;
-        }
-        let excess = |point: &Point| point.observation.nucleation - 1.0 - NUCLEATION_TOLERANCE;
-        if excess(&point) > NUCLEATION_TOLERANCE && excess(&self.here) < -NUCLEATION_TOLERANCE && !troubled {
-            let ends = [self.here.clone(), point];
-            point = corrector.locate(ends, &plan.constraint, plan.method, excess, NUCLEATION_TOLERANCE)?;
-        }
-        let point = self.land(corrector, point, &plan.constraint, plan.method)?;
-
-        let at_event = overrun(&point) >= -OVERRUN_TOLERANCE;
-        let next = if at_event && point.observation.nucleation >= 1.0 - NUCLEATION_TOLERANCE {
-            // The path may turn any way here, but to go on as before is sure to load what is about to soften.
-            let curve = self.journey.curve.reaching(point.trial.evaluation.response);
-            let ratio = (FIRST_LENGTH / curve.length(stride.chord)).min(1.0);
-            Mode::Dissipating(Dissipating { stride, gauge_change: 0.0, ratio, heading: None, short_steps: 0 })
-        } else if !at_event && (stride.dissipation > 0.0 || point.observation.onset >= 1.0) {
-            let growth = if state.heading.is_none() {
-                5.0
-            } else {
-                resize(bend).clamp(0.7, if troubled { 1.2 } else { 5.0 })
-            };
-            let most_growth = resize(point.observation.bend).max(0.7);
-            let short = self.journey.curve.length(stride.chord) < SHORT && most_growth > 5.0;
-            let growth = growth.min(most_growth);
-            Mode::Dissipating(Dissipating {
-                ratio: growth.min(self.longest_ratio(stride.chord, point.trial.evaluation.response)),
-                heading: Some(stride.chord),
-                gauge_change: point.observation.gauge - self.here.observation.gauge,
-                short_steps: if short { state.short_steps + 1 } else { 0 },
-                stride,
-            })
-        } else {
-            Mode::Undecided
-        };
-        Ok(Accepted { point, kind: plan.kind, next, unstable_modes: self.unstable_modes })
-    }
-
-    /// A tooth says nothing of the path ahead, so the next step is the same as this one was meant to be.
-    fn accept_tooth<P: Problem>(
-        &self,
-        corrector: &mut Corrector<P>,
-        state: &Dissipating,
-        plan: &Plan,
-        trial: Trial,
-    ) -> Result<Accepted, Failure> {
-        let is_tall =
-            self.journey.curve.length(trial.evaluation.response - self.journey.curve.end) > TALL_TOOTH;
-        let kind = if is_tall { StepKind::Jump } else { plan.kind };
-        let accepted = self.accept(corrector, state, plan, trial, true)?;
-        Ok(Accepted {
-            kind,
-            next: Mode::Dissipating(Dissipating { short_steps: 0, ..state.clone() }),
-            ..accepted
-        })
-    }
-
-    /// Bounds the next step: no dissipation is left beyond zero load, so it takes at most half of the load.
-    fn longest_ratio(&self, chord: Response, from: Response) -> f64 {
-        let falling = chord.load < 0.0 && from.load > LAST_LOAD * self.journey.curve.peak;
-        let to_half_load = if falling { -0.5 * from.load / chord.load } else { f64::INFINITY };
-        to_half_load.min(LONGEST / self.journey.curve.reaching(from).length(chord))
     }
 }

@@ -1,5 +1,7 @@
 //! A run of a model: its stages in turn, one step at a time.
 
+mod report;
+
 use std::io;
 
 use serde::{Deserialize, Serialize};
@@ -12,8 +14,7 @@ use crate::engine::{self, Engine, Status, Stride};
 use crate::error::RunError;
 use crate::mechanism::check_later_stage;
 use crate::model::Model;
-use crate::results::{Energy, Event, Fields, Step};
-use crate::setup::monitors::Monitor;
+use crate::results::{Event, Fields, Hinge, Step};
 use crate::stability::Lookout;
 use crate::stiffness::Stiffness;
 use crate::stop;
@@ -25,6 +26,8 @@ pub struct Simulation<'m> {
     /// The remains, if a stage could not be started.
     engine: Result<Box<dyn Engine<'m> + 'm>, Remains>,
     stage: usize,
+    /// Of a stage with cycles.
+    leg: usize,
     /// The number of the next step.
     step: usize,
     /// The time of the last step.
@@ -37,6 +40,8 @@ pub struct Simulation<'m> {
     known_cracks: Vec<usize>,
     breakage: Breakage,
     lookout: Lookout,
+    /// The hinges that have opened since the last step that was reported.
+    hinges: Vec<Hinge>,
     /// Whether the run has come to a normal end by a collapse.
     has_collapsed: bool,
     /// Why the run has stopped, once it has.
@@ -71,8 +76,11 @@ impl<'m> Simulation<'m> {
         Ok(Self {
             model,
             profile: profile.clone(),
-            engine: Ok(engine::start(model, &model.stages[stage], legacy, profile)?),
+            engine: Ok(engine::start(model, model.stages[stage].outset(), legacy, profile)?),
             stage,
+            leg: 0,
+            hinges: Vec::new(),
+            has_collapsed: false,
             step: 0,
             time: 0.0,
             travel: 0.0,
@@ -82,7 +90,6 @@ impl<'m> Simulation<'m> {
             known_cracks: Vec::new(),
             breakage: Breakage::default(),
             lookout: Lookout::default(),
-            has_collapsed: false,
             stop: None,
         })
     }
@@ -127,10 +134,19 @@ impl<'m> Simulation<'m> {
     pub fn persist(&mut self, archive: &mut Archive) -> io::Result<()> {
         persist_fields!(archive, self:
             step, time, earlier, kind, peak_load, known_cracks, breakage;
-            except model, profile, engine, stage, stop, lookout, travel, has_collapsed
+            except model, profile, engine, stage, stop, lookout, travel, leg, hinges, has_collapsed
         );
         if stop::ends_at_collapse(self.model) {
             archive.value("has_collapsed", &mut self.has_collapsed)?;
+        }
+        let legs = &self.model.stages[self.stage].legs;
+        if !legs.is_empty() {
+            archive.value("leg", &mut self.leg)?;
+            if let (Ok(engine), Some(leg), true) =
+                (&mut self.engine, legs.get(self.leg), archive.is_restoring())
+            {
+                engine.begin(&leg.stage).map_err(io::Error::other)?;
+            }
         }
         if self.model.stages[..=self.stage].iter().any(|stage| !stage.questions.is_empty()) {
             archive.value("lookout", &mut self.lookout)?;
@@ -192,7 +208,10 @@ impl<'m> Simulation<'m> {
 
     fn next_stride(&mut self, events: &mut Vec<Event>) -> Result<Option<Stride>, RunError> {
         loop {
+            let onset = self.model.body.frame.is_some().then(|| (self.load_factor(), self.read_monitors()));
             let (Ok(engine), false) = (&mut self.engine, self.has_collapsed) else { return Ok(None) };
+            let (hinges, warnings) = engine.condition().hinges();
+            let known = (hinges.len(), warnings.len());
             if let Some(structure) = engine.structure() {
                 self.lookout.before_step(structure);
             }
@@ -206,6 +225,18 @@ impl<'m> Simulation<'m> {
                     if let Some(structure) = engine.structure() {
                         self.lookout.after_step(structure, is_finished);
                     }
+                    if let Some((load_factor, monitors)) = onset {
+                        let (hinges, warnings) = engine.condition().hinges();
+                        let opened =
+                            |hinge: &Hinge| Hinge { load_factor, monitors: monitors.clone(), ..*hinge };
+                        self.hinges.extend(hinges[known.0..].iter().map(opened));
+                        let warning = |message: &String| Event {
+                            step: self.step,
+                            kind: "warning",
+                            message: message.clone(),
+                        };
+                        events.extend(warnings[known.1..].iter().map(warning));
+                    }
                     return Ok(stride);
                 }
                 Err(stop) => {
@@ -216,8 +247,15 @@ impl<'m> Simulation<'m> {
                     return Ok(Some(Stride::default()));
                 }
             }
-            let Some(next) = self.model.stages.get(self.stage + 1) else { return Ok(None) };
-            self.stage += 1;
+            let next = if let Some(leg) = self.model.stages[self.stage].legs.get(self.leg + 1) {
+                self.leg += 1;
+                &leg.stage
+            } else if let Some(stage) = self.model.stages.get(self.stage + 1) {
+                (self.stage, self.leg) = (self.stage + 1, 0);
+                stage.outset()
+            } else {
+                return Ok(None);
+            };
             match engine.begin(next) {
                 Ok(true) => continue,
                 Ok(false) => {}
@@ -235,7 +273,7 @@ impl<'m> Simulation<'m> {
 
     /// Hands the body to the engine of the present stage. Returns the linear solves of coming to rest.
     fn change_engine(&mut self) -> Result<usize, RunError> {
-        let (stage, number) = (&self.model.stages[self.stage], self.stage + 1);
+        let (stage, number) = (self.model.stages[self.stage].outset(), self.stage + 1);
         (self.earlier.time, self.earlier.time_steps) = (self.time, self.time_steps());
         let remains = Err(Remains { fields: self.fields(), cracks: self.crack_count() });
         let Ok(mut engine) = std::mem::replace(&mut self.engine, remains) else { return Ok(0) };
@@ -254,77 +292,6 @@ impl<'m> Simulation<'m> {
                 _ => refuse(error.to_string()),
             })?);
         Ok(solves)
-    }
-
-    fn log(&mut self, stride: &Stride, events: &mut Vec<Event>) {
-        let Ok(engine) = &self.engine else { return };
-        let mut note = |kind, message| events.push(Event { step: self.step, kind, message });
-        engine
-            .condition()
-            .new_cracks(&mut self.known_cracks)
-            .into_iter()
-            .for_each(|message| note("crack-opened", message));
-        match stride.kind {
-            Some(StepKind::Jump) => note("jump", "no connected path was found, so the body jumped to a stable state; the energy that this released is missing from the ledger".to_owned()),
-            Some(kind) if self.kind.replace(kind).is_some_and(|before| before != kind) => {
-                note("control-switched", format!("{kind} controls the step"));
-            }
-            _ => {}
-        }
-        if engine.status().is_finished {
-            note("stage-ended", format!("stage {} met its stop condition", self.stage + 1));
-        }
-    }
-
-    fn report(&mut self, iterations: usize, mut events: Vec<Event>) -> Step {
-        let Ok(engine) = &self.engine else { unreachable!("a stage ends on a reported step") };
-        let (model, condition, Status { load_factor, progress, motion, .. }) =
-            (self.model, engine.condition(), engine.status());
-        let ((committed, ledger), damped) = (condition.accounts(), self.earlier.damped);
-        if self.step > 0 {
-            let travel = std::mem::take(&mut self.travel);
-            let elapsed = model.stages[self.stage].duration.map_or(1.0, |duration| duration * travel);
-            // After static steps, a very short one in time may be lost in the round-off.
-            self.time = motion
-                .map_or(self.time + elapsed, |motion| self.earlier.time + motion.time)
-                .max(self.time.next_up());
-        }
-        if model.monitors.iter().any(Monitor::watches_crack) {
-            self.breakage.record(self.time, condition.broken());
-        }
-        let read = |monitor: &Monitor| match motion {
-            _ if monitor.watches_crack() => monitor.read_crack(&self.breakage),
-            _ if monitor.watches_temperature() => monitor.read_temperature(condition.temperatures()),
-            Some(motion) => {
-                monitor.read_moving(&committed.displacements, motion.velocities, &committed.forces)
-            }
-            None => monitor.read(&committed.displacements, &committed.forces),
-        };
-        let (stability, warnings) = self.lookout.take();
-        events.extend(warnings.into_iter().map(|message| Event {
-            step: self.step,
-            kind: "warning",
-            message,
-        }));
-        self.step += 1;
-        Step {
-            step: self.step - 1,
-            stage: self.stage + 1,
-            time: self.time,
-            load_factor,
-            monitors: model.monitors.iter().map(read).collect(),
-            energy: Energy {
-                external_work: ledger.energy.external_work + damped,
-                dissipated: ledger.energy.dissipated + damped,
-                damped: ledger.energy.damped + damped,
-                ..ledger.energy
-            },
-            iterations,
-            progress: (self.stage as f64 + progress) / model.stages.len() as f64,
-            is_frame: motion.is_none_or(|motion| motion.is_frame),
-            events,
-            stability,
-        }
     }
 
     fn explain_stop(&self, stop: &Stop) -> RunError {
