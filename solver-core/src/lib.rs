@@ -19,6 +19,7 @@ mod iterative;
 mod krylov;
 mod memory;
 mod profile;
+mod slender;
 mod sparse;
 mod sparse_solver;
 

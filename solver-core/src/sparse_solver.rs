@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::dense::{add_scaled, dot};
 use crate::iterative::{self, ReusePolicy, factorisation_cost};
+use crate::slender::SlenderFactor;
 use crate::{Analysis, Archive, Border, Factor, Matrix, Phase, SolveError, Symmetry, persist_fields};
 
 /// What a Newton loop holds: a factor, and the policy for reusing it.
@@ -17,6 +18,7 @@ pub struct SparseSolver {
     /// The last column that was kept, and the factor's answer to it once that has been needed.
     column: Vec<f64>,
     response: Vec<f64>,
+    slender: Option<SlenderFactor>,
 }
 
 impl SparseSolver {
@@ -30,6 +32,16 @@ impl SparseSolver {
             factorised: None,
             column: Vec::new(),
             response: Vec::new(),
+            slender: None,
+        }
+    }
+
+    /// For a plane frame: bordered solves first try an elimination node by node, if its factor stays slender.
+    pub fn try_slender(self) -> Self {
+        let analysis = &self.factor.analysis;
+        Self {
+            slender: analysis.profile.time(Phase::Ordering, || SlenderFactor::new(&analysis.pattern)),
+            ..self
         }
     }
 
@@ -103,6 +115,12 @@ impl SparseSolver {
         border.check(matrix.size(), rhs, rhs_corner)?;
         let analysis = Arc::clone(&self.factor.analysis);
         analysis.profile.time(Phase::Solve, || {
+            let slender = self.slender.as_mut();
+            if let Some(last) = slender.and_then(|factor| {
+                factor.solve_bordered(matrix, border, (rhs, rhs_corner), &analysis.profile)
+            }) {
+                return Ok(last);
+            }
             let price = factorisation_cost_of(&analysis, symmetry) / iteration_cost_of(&analysis);
             if let Some(effort) = self.policy.effort(price).filter(|_| self.reuse) {
                 let system = self.factor.system(matrix);
@@ -146,7 +164,7 @@ impl SparseSolver {
 
     /// Saves or restores what later solves depend on. `workspace` is any matrix on the pattern.
     pub fn persist(&mut self, workspace: &mut Matrix, archive: &mut Archive) -> io::Result<()> {
-        persist_fields!(archive, self: policy, factorised; except factor, reuse, column, response);
+        persist_fields!(archive, self: policy, factorised; except factor, reuse, column, response, slender);
         let has_fallback = archive.copy("has_fallback", self.factor.has_fallback())?;
         if let Some((values, symmetry)) = self.factorised.as_ref().filter(|_| archive.is_restoring()) {
             workspace.values.clone_from(values);

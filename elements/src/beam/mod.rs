@@ -170,18 +170,20 @@ impl Beam<'_> {
         self.section.is_symmetric() && !has_two_operators
     }
 
-    /// Answers to a motion, given how history is treated and the time since the committed state.
+    /// Overwrites `response` with the answer to a motion, given how history is treated and the time since the committed state.
     pub fn respond(
         &self,
         committed: &BeamState,
         motion: &BeamVector,
         (update, elapsed): (Update, f64),
-    ) -> Result<BeamResponse, LocalFailure> {
-        let mut response = BeamResponse::zero();
+        response: &mut BeamResponse,
+    ) -> Result<(), LocalFailure> {
+        *response = BeamResponse::zero();
         if self.kinematics == Kinematics::LayeredEulerBernoulliComparison {
-            return Ok(self.advance_by_layers(&mut committed.clone(), motion, (update, elapsed)));
+            *response = self.advance_by_layers(&mut committed.clone(), motion, (update, elapsed));
+            return Ok(());
         } else if committed.hinge.is_some() {
-            self.respond_with_hinge(committed, motion, (update, elapsed), &mut response)?;
+            self.respond_with_hinge(committed, motion, (update, elapsed), response)?;
         } else {
             for (point, state) in committed.sections.iter().enumerate() {
                 let station = self.station(point, motion);
@@ -200,7 +202,7 @@ impl Beam<'_> {
             let [_, forces] = response.outcome.sections[0];
             self.add_geometric_stiffness(&self.station(0, motion), &forces, &mut response.tangent);
         }
-        Ok(response)
+        Ok(())
     }
 
     /// Moves a state on to the `outcome` of [`Self::respond`] for the same arguments.

@@ -59,9 +59,15 @@ fn for_each_beam(mut test: impl FnMut(Beam)) {
     }
 }
 
+fn respond(beam: &Beam, state: &BeamState, motion: &BeamVector) -> BeamResponse {
+    let mut response = BeamResponse::zero();
+    beam.respond(state, motion, STEP, &mut response).unwrap();
+    response
+}
+
 /// Commits a motion, and then lets a hinge that is overloaded open. Returns the response, and whether it did.
 fn commit(beam: &Beam, state: &mut BeamState, motion: &BeamVector) -> (BeamResponse, bool) {
-    let response = beam.respond(state, motion, STEP).unwrap();
+    let response = respond(beam, state, motion);
     beam.advance(state, motion, STEP, &response.outcome);
     let onset = response.outcome.onset.filter(|_| response.outcome.demand >= 1.0);
     onset.into_iter().for_each(|onset| beam.allow(onset, &state.clone(), state));
@@ -70,11 +76,10 @@ fn commit(beam: &Beam, state: &mut BeamState, motion: &BeamVector) -> (BeamRespo
 
 #[track_caller]
 fn assert_tangent(beam: &Beam, state: &BeamState, motion: &BeamVector) {
-    let (response, scale) = (beam.respond(state, motion, STEP).unwrap(), beam.stiffness().amax());
+    let (response, scale) = (respond(beam, state, motion), beam.stiffness().amax());
     for column in 0..9 {
         let step = BeamVector::ith(column, 1e-10);
-        let [more, less] =
-            [motion + step, motion - step].map(|near| beam.respond(state, &near, STEP).unwrap());
+        let [more, less] = [motion + step, motion - step].map(|near| respond(beam, state, &near));
         let miss = (more.forces - less.forces) / 2e-10 - response.tangent.column(column);
         assert!(miss.amax() < 1e-6 * scale, "{beam:?}: column {column}, {miss}");
         let rate = (more.outcome.released - less.outcome.released) / 2e-10;
@@ -105,7 +110,7 @@ proptest! {
                 assert_tangent(&beam, &state, motion);
                 let restored: BeamState = serde_json::from_str(&serde_json::to_string(&state).unwrap()).unwrap();
                 let (forces, _) = commit(&beam, &mut state, motion);
-                assert!((beam.respond(&restored, motion, STEP).unwrap().forces - forces.forces).amax() < 1e-6);
+                assert!((respond(&beam, &restored, motion).forces - forces.forces).amax() < 1e-6);
             }
         });
     }
@@ -135,7 +140,7 @@ proptest! {
                 [moved[end], moved[end + 1]] = if is_exact { exact } else { [first[end] - turn * y, first[end + 1] + turn * x] };
                 moved[end + 2] += turn;
             }
-            let after = beam.respond(&state, &moved, STEP).unwrap().outcome;
+            let after = respond(&beam, &state, &moved).outcome;
             assert!((after.stored - before.outcome.stored).abs() < 1e-8 && (after.dissipated - before.outcome.dissipated).abs() < 1e-8, "{beam:?}");
         });
     }
@@ -198,7 +203,7 @@ fn newton_converges_quadratically_while_a_hinge_softens() {
             for _ in 0..5 {
                 let (mut residual, mut tangent) = (0.0 * &motion, DMatrix::zeros(motion.len(), motion.len()));
                 for (cell, state) in states.iter().enumerate() {
-                    let response = beam.respond(state, &own(&motion, cell), STEP).unwrap();
+                    let response = respond(&beam, state, &own(&motion, cell));
                     (0..6).for_each(|row| residual[3 * cell + row] += response.forces[row]);
                     (0..36).for_each(|at| {
                         tangent[(3 * cell + at / 6, 3 * cell + at % 6)] += response.tangent[(at / 6, at % 6)]

@@ -238,7 +238,8 @@ fn prepared<'a>(
                 .analysis
                 .filter(|_| couplings.is_empty())
                 .map_or_else(|| analyse(&intact.assembler, terms.profile), |known| Ok(known.clone()))?;
-            Ok(solver.insert(SparseSolver::new(&analysis, reuse)))
+            let new = SparseSolver::new(&analysis, reuse);
+            Ok(solver.insert(if reuse && terms.body.frame.is_some() { new.try_slender() } else { new }))
         }
     }
 }

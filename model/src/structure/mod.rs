@@ -187,7 +187,7 @@ impl<'m> State<'m> {
                 Some(zone) => Box::new(zone),
                 None => Box::new(whole()),
             }
-        } else if body.is_turning() && stage.path.is_none() {
+        } else if body.is_turning() && stage.path.is_none() && body.frame.is_none() {
             Box::new(whole().starting_from(elastic))
         } else {
             Box::new(whole())

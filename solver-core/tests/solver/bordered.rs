@@ -39,6 +39,22 @@ fn every_kind_of_border_matches_the_dense_solve() {
 }
 
 #[test]
+fn elimination_by_nodes_is_right_or_gives_way() {
+    for (nodes, symmetry) in [[40, 1, 1], [9, 4, 1]].into_iter().zip(BOTH) {
+        let grid = Grid::new(nodes, 3);
+        let (column, row) = (noise(1, grid.size()), noise(2, grid.size()));
+        let border = Border { column: &column, row: &row, corner: 0.4 };
+        let matrix = grid.arbitrary(1, symmetry);
+        let mut solver = SparseSolver::new(&analyse(&matrix), false).try_slender();
+        check(&mut solver, &matrix, symmetry, border, 1e-7);
+        assert_eq!(solver.negative_pivots(), None, "the general solver was not needed");
+        let hollow =
+            mapped(&matrix, |row, column, entry| if row / 3 == column / 3 { 1e-13 * entry } else { entry });
+        check(&mut solver, &hollow, symmetry, border, 1e-7);
+    }
+}
+
+#[test]
 fn a_limit_point_costs_no_accuracy() {
     for nodes in [[2, 1, 1], [90, 1, 1], [11, 9, 1], [5, 4, 4]] {
         let grid = Grid::new(nodes, 2);

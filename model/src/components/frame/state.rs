@@ -5,7 +5,7 @@ use std::io;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use snapback_continuation::Failure;
-use snapback_elements::beam::BeamState;
+use snapback_elements::beam::{BeamResponse, BeamState};
 use snapback_materials::Update;
 use snapback_solver_core::{Archive, persist_fields};
 
@@ -94,21 +94,18 @@ impl Component for FrameState<'_> {
     fn evaluate(&mut self, displacements: &[f64], update: Update) -> Result<(), Failure> {
         self.update = update;
         let Self { body, frame, elapsed, .. } = *self;
-        let respond = |(cell, (record, trial)): (usize, (&Record, &mut Trial))| {
+        let respond = |response: &mut BeamResponse,
+                       (cell, (record, trial)): (usize, (&Record, &mut Trial))| {
             trial.motion = frame.gather(cell, displacements);
-            match &frame.beam(cell).respond(&record.state, &trial.motion, (update, elapsed)) {
-                Ok(response) => trial.take(response),
-                Err(_) => {
-                    let place = body.show_cell(cell as u32);
-                    return Some(Failure::Retry(format!(
-                        "the section or the hinge of {place} has no answer to its strains"
-                    )));
-                }
-            }
-            None
+            let outcome = frame.beam(cell).respond(&record.state, &trial.motion, (update, elapsed), response);
+            outcome.map(|()| trial.take(response)).err().map(|_| cell)
         };
         let beams = self.records.par_iter().zip(&mut self.trials).enumerate().with_min_len(PARALLEL_BEAMS);
-        beams.find_map_first(respond).map_or(Ok(()), Err)
+        let Some(cell) = beams.map_init(BeamResponse::zero, respond).flatten_iter().min() else {
+            return Ok(());
+        };
+        let place = body.show_cell(cell as u32);
+        Err(Failure::Retry(format!("the section or the hinge of {place} has no answer to its strains")))
     }
 
     fn force_changes(&self, visit: &mut dyn FnMut(usize, f64)) {
