@@ -1,6 +1,7 @@
 """Frames with layered sections, pushed over beside the fibre beams of OpenSeesPy."""
 
 import json
+import math
 import sys
 import tomllib
 from collections.abc import Iterator
@@ -78,7 +79,7 @@ def _gap(curve: Curve, reference: Curve) -> float:
         for (x0, y0), (x1, y1) in pairwise(curve)
         if x0 < x <= x1
     )
-    return max(gaps, default=1.0) / max(y for _, y in reference)
+    return max(gaps, default=math.inf) / max(y for _, y in reference)
 
 
 def _curve(run: product.Run) -> Curve:

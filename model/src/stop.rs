@@ -84,6 +84,7 @@ pub(crate) fn collapse(model: &Model, engine: &mut dyn Engine, stage: usize, sto
         Stop::NoEquilibrium(_) if is_broken && structure.load() < FALLEN * peak_load => {
             "it has broken and lost most of its load, and no further equilibrium was found"
         }
+        Stop::Collapsed if model.body.frame.is_some() => "it has become a mechanism",
         Stop::Collapsed => "it carries no load any more",
         _ => return None,
     };

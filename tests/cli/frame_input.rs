@@ -50,6 +50,9 @@ fn mistakes_are_named_with_their_cure() {
         (&cantilever, "mesh.members.beam.to=[0, 0]", &["members.beam", "no length"]),
         (&cantilever, "mesh.members.beam.divisions=0", &["at least 1"]),
         (&cantilever, "mesh.members.beam.repeat=[{ count = 2, step = [1, 0] }]", &["lies on another"]),
+        (&cantilever, "constraints=[{ rigid = 'beam' }]", &["no platen"]),
+        (&cantilever, "cracks=[{ polyline = [[1, -1], [1, 1]] }]", &["only solids"]),
+        (&cantilever, "stages.0.control='riks'", &["only elastic frames"]),
         (&cantilever, "stages.0.cycles=[1, 0]", &["remove `until`"]),
         (
             &cantilever,

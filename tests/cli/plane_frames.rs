@@ -285,7 +285,7 @@ fn a_mechanism_ends_the_run_normally() {
     let overload = "stages=[{ loads = [{ on = 'tip', mz = 300 }] }, { loads = [{ on = 'tip', fx = 1 }] }]";
     for hardening in ["sections.a.hardening=272", "sections.a.hardening=0"] {
         sandbox.solve(&[overload, hardening]);
-        assert_says(sandbox.summary()["reason"].as_str().unwrap(), &["collapsed in stage 1", "no load"]);
+        assert_says(sandbox.summary()["reason"].as_str().unwrap(), &["collapsed in stage 1", "mechanism"]);
     }
 }
 

@@ -118,6 +118,9 @@ fn suits_body(key: &Key, constraint: PathConstraint, body: &Body) -> Result<(), 
              bars a `strain`",
         ));
     }
+    if body.frame.is_some() && body.can_crack() {
+        return Err(key.error("the named controls follow only elastic frames; remove `control`, or write \"load\" or \"monitor\""));
+    }
     if matches!(constraint, PathConstraint::Points(_))
         && !body.blueprints.iter().any(|blueprint| blueprint.has_points())
     {

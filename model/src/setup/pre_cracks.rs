@@ -18,7 +18,7 @@ pub(crate) fn place_cracks(body: &Body, given: &[PreCrack]) -> Result<Vec<GivenC
 }
 
 fn place(key: &Key, body: &Body, given: &PreCrack) -> Result<GivenCrack, InputError> {
-    if body.network.is_some() {
+    if body.network.is_some() || body.is_frame() {
         return Err(key.error("only solids can have `cracks`; give a lattice or a frame a notch in its mesh"));
     }
     let surface = match (given, body.dimension) {

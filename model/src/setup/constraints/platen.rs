@@ -45,6 +45,11 @@ pub(super) fn add(
             .at("rigid")
             .error(format!("the set `{set}` is rigid already; remove one of the two constraints")));
     }
+    if body.frame.is_some() {
+        return Err(key
+            .at("rigid")
+            .error("a frame takes ties, but no platen; give these members a very stiff section"));
+    }
     let mut about =
         about.map_or(Ok(centre(body, region)), |about| vector(&key.at("about"), about, body.dimension))?;
     if body.dimension == 2 {
