@@ -174,7 +174,8 @@ def against_opensees(rings: int) -> Iterator[Finding]:
     for count in STEP_COUNTS:
         if not _trace(pilot, system, count, pilot_reference):
             continue
-        runs, peers = [], []
+        runs: list[product.Run] = []
+        peers: list[tuple[float, Curve]] = []
         while len(peers) < REPEATS and (peer := _trace(dome, system, count, reference)):
             peers.append(peer)
             runs.append(product.run(dome, threads=1))
