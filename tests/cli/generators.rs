@@ -52,8 +52,17 @@ fn assert_refused(status: i32, model: &str, phrases: &[&str]) {
     let printed = sandbox.run(status, &[]);
     assert_says(&printed.stderr, phrases);
     assert_says(&printed.stderr, &["--> model.toml:3:"]);
-    assert_eq!(sandbox.expect(status, &["check", "model.toml"]).stderr, printed.stderr);
+    let checked = sandbox.expect(status, &["check", "model.toml"]);
+    assert_eq!(without_free_memory(&checked.stderr), without_free_memory(&printed.stderr));
     assert_eq!(sandbox.list("."), ["model.toml"]);
+}
+
+/// A message less the figures that follow from the free memory, which changes between two commands.
+fn without_free_memory(message: &str) -> String {
+    match (message.split_once("there is memory for"), message.split_once("would fit")) {
+        (Some((before, _)), Some((_, after))) => format!("{before}{after}"),
+        _ => message.to_owned(),
+    }
 }
 
 /// Under uniform stress, any mesh gives the closed forms F L / (E A) and -ν F H / (E A).
