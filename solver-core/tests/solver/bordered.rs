@@ -48,9 +48,18 @@ fn elimination_by_nodes_is_right_or_gives_way() {
         let mut solver = SparseSolver::new(&analyse(&matrix), false).try_slender();
         check(&mut solver, &matrix, symmetry, border, 1e-7);
         assert_eq!(solver.negative_pivots(), None, "the general solver was not needed");
-        let hollow =
-            mapped(&matrix, |row, column, entry| if row / 3 == column / 3 { 1e-13 * entry } else { entry });
+        // The first node to go has no stiffness of its own, which needs pivoting between nodes.
+        let hollow = mapped(&matrix, |row, column, entry| if row < 3 && column < 3 { 0.0 } else { entry });
         check(&mut solver, &hollow, symmetry, border, 1e-7);
+        // Tiny pivots give a finite but poor solution, which must be left to the general solver too.
+        let faint =
+            mapped(&matrix, |row, column, entry| if row / 3 == column / 3 { 1e-13 * entry } else { entry });
+        let mut general = SparseSolver::new(&analyse(&matrix), false);
+        let [tried, plain] = [&mut solver, &mut general].map(|solver| {
+            let mut x = noise(9, grid.size());
+            solver.solve_bordered(&faint, symmetry, border, &mut x, 0.3).map(|last| (x, last))
+        });
+        assert_eq!(tried, plain);
     }
 }
 
